@@ -1,0 +1,1 @@
+"""Speed and memory, each measured beside a baseline. Run a module with ``python -m``."""

@@ -1,0 +1,60 @@
+"""Compile every Cython module of the packages. All other settings are in pyproject.toml."""
+
+import contextlib
+import os
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import FileError
+
+PACKAGES = ["subflow", "orientation", "dicut", "cubic_tsp"]
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "cdivision": True,
+    "initializedcheck": False,
+}
+
+
+class BuildBesideSources(build_ext):
+    """Also leave each compiled module beside its source.
+
+    Python started in the checkout finds the sources before the installed copy, so without this
+    nothing could be imported there after a plain ``pip install .``.
+    """
+
+    def build_extensions(self):
+        msvc = self.compiler.compiler_type == "msvc"
+        for extension in self.extensions:
+            extension.extra_compile_args = ["/std:c++17"] if msvc else ["-std=c++17", "-O2", "-g0"]
+        self.parallel = self.parallel or os.cpu_count()
+        super().build_extensions()
+
+    def run(self):
+        super().run()
+        if not self.inplace:
+            with contextlib.suppress(OSError, FileError):  # a read-only checkout still installs
+                self.copy_extensions_to_source()
+
+
+def find(pattern):
+    return sorted(path for package in PACKAGES for path in Path(package).rglob(pattern))
+
+
+extensions = [
+    Extension(
+        ".".join(source.with_suffix("").parts),
+        [source.as_posix()],
+        include_dirs=[".", source.parent.as_posix()],
+        depends=[header.as_posix() for header in find("*.h") + find("*.hpp")],
+        language="c++",
+    )
+    for source in find("*.pyx")
+]
+setup(
+    ext_modules=cythonize(extensions, build_dir="build/cython", compiler_directives=DIRECTIVES),
+    cmdclass={"build_ext": BuildBesideSources},
+)

@@ -1,0 +1,11 @@
+"""The shared graph, costs and errors, and the submodular-flow core.
+
+Only the names in ``__all__`` are public; the submodules may change between releases.
+"""
+
+from subflow.errors import Infeasible, VerificationError
+
+__all__ = [
+    "Infeasible",
+    "VerificationError",
+]

@@ -1,0 +1,214 @@
+"""The one graph type that all solvers share, and the conversion of every input form to it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, compress
+from operator import methodcaller
+from typing import Any, Literal
+
+import networkx as nx
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+from scipy.sparse.csgraph import connected_components
+
+from subflow.arrays import Indices, Mask, Selection, frozen
+
+Edge = tuple[Any, ...]  # (u, v), or (u, v, key) in a NetworkX multigraph
+Kind = Literal["undirected", "directed", "list"]  # a list of pairs may be read either way
+
+MAX_SIZE = 2**27  # vertices, and edges: the kernels number several items per edge in 32 bits
+FORMS = "a NetworkX graph, a sequence of (u, v) pairs, an (m, 2) integer array or a square sparse array"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Graph:
+    """Vertices 0..n-1 and edges 0..m-1, both in input order, with the way back to the user's labels."""
+
+    kind: Kind
+    labels: Sequence[Any] | NDArray[Any]  # read them through ``nodes``, which gives Python objects
+    tail: Indices
+    head: Indices
+    keys: Sequence[Hashable] | None = None  # NetworkX multigraphs only
+    data: Sequence[Mapping[str, Any]] | None = None  # NetworkX only: each edge's own attribute dict
+    source: nx.Graph[Any] | None = None  # NetworkX only: for node and graph attributes
+    # Sparse input only. Column 0 is the entry (tail, head). Column 1, present for symmetric input, is
+    # the entry (head, tail) where ``mirrored``, and 0 where none is stored. A loop mirrors itself.
+    entries: NDArray[Any] | None = None
+    mirrored: Mask | None = None
+
+    def __post_init__(self) -> None:
+        frozen(self.tail)
+        frozen(self.head)
+
+    def __repr__(self) -> str:
+        return f"Graph({self.kind}, {self.n} nodes, {self.m} edges)"
+
+    @property
+    def n(self) -> int:
+        return len(self.labels)
+
+    @property
+    def m(self) -> int:
+        return len(self.tail)
+
+    @cached_property
+    def nodes(self) -> Sequence[Any]:
+        """The label of each vertex."""
+        return self.labels.tolist() if isinstance(self.labels, np.ndarray) else self.labels
+
+    @cached_property
+    def index(self) -> Mapping[Any, int]:
+        """The vertex of each label."""
+        return dict(zip(self.nodes, range(self.n)))
+
+    def label(self, vertices: NDArray[Any]) -> list[Any]:
+        return list(map(self.nodes.__getitem__, vertices.tolist()))
+
+    def edge(self, i: int) -> Edge:
+        return self.edges(np.array([i]))[0]
+
+    def edges(self, which: Selection | None = None, flipped: Mask | None = None) -> list[Edge]:
+        """The selected edges (all by default) as the user names them, turned round where ``flipped``."""
+        chosen = np.arange(self.m) if which is None else np.arange(self.m)[which]
+        tail, head = self.tail[chosen], self.head[chosen]
+        if flipped is not None:
+            tail, head = np.where(flipped[chosen], head, tail), np.where(flipped[chosen], tail, head)
+        columns = [self.label(tail), self.label(head)]
+        if self.keys is not None:
+            columns.append(list(map(self.keys.__getitem__, chosen.tolist())))
+        return list(zip(*columns))
+
+    def find(self, edge: object) -> list[int]:
+        """The edges listed as ``(u, v)``, all parallel ones, or as ``(u, v, key)``. Order matters."""
+        return self._by_name.get(edge, []) if isinstance(edge, tuple) else []
+
+    @cached_property
+    def _by_name(self) -> dict[Edge, list[int]]:
+        found: dict[Edge, list[int]] = {}
+        for i, edge in enumerate(self.edges()):
+            found.setdefault(edge[:2], []).append(i)
+            if len(edge) == 3:
+                found[edge] = [i]
+        return found
+
+
+def as_graph(graph: object, *, symmetric: bool) -> Graph:
+    """Convert any accepted form. ``symmetric`` reads mirror entries of a sparse array as one edge."""
+    if isinstance(graph, Graph):
+        return graph
+    if isinstance(graph, nx.Graph):
+        return _from_networkx(graph)
+    if sp.issparse(graph):
+        return _from_sparse(graph, symmetric)
+    if isinstance(graph, str | bytes | os.PathLike):
+        raise TypeError(f"the graph must be {FORMS}; to load a file, call subflow.read_graph({graph!r})")
+    if hasattr(graph, "__array__"):
+        return _from_array(np.asarray(graph))
+    if isinstance(graph, Iterable) and not isinstance(graph, Mapping):
+        return _from_pairs(graph)
+    raise TypeError(f"the graph must be {FORMS}, not {type(graph).__name__}")
+
+
+def components(n: int, tail: Indices, head: Indices, *, strong: bool = False) -> tuple[int, Indices]:
+    """The number of weak or strong components, and the component of each vertex."""
+    if not n:
+        return 0, np.zeros(0, np.int32)
+    matrix = sp.csr_array((np.ones(len(tail)), (tail, head)), shape=(n, n))
+    count, label = connected_components(matrix, connection="strong" if strong else "weak")
+    return int(count), label.astype(np.int32, copy=False)
+
+
+def _check_size(n: int, m: int) -> None:
+    if max(n, m) > MAX_SIZE:
+        raise ValueError(
+            f"the graph has {n:,} nodes and {m:,} edges; the limit is {MAX_SIZE:,} of each, so split it"
+        )
+
+
+def _from_networkx(graph: nx.Graph[Any]) -> Graph:
+    """List the edges in the order of ``graph.edges``, with every loop over them running in C."""
+    adjacency: dict[Any, Any] = dict(graph.adjacency())
+    nodes, rows = list(adjacency), list(adjacency.values())
+    index = dict(zip(nodes, range(len(nodes))))
+    values = methodcaller("values")
+    tail = np.repeat(np.arange(len(nodes), dtype=np.int32), np.fromiter(map(len, rows), np.intp, len(rows)))
+    head = np.fromiter(map(index.__getitem__, chain.from_iterable(rows)), np.int32, len(tail))
+    cells: Iterable[Any] = chain.from_iterable(map(values, rows))
+    if not graph.is_directed():
+        first_visit = tail <= head
+        tail, head, cells = tail[first_visit], head[first_visit], compress(cells, first_visit.tolist())
+    data, keys = list(cells), None
+    if graph.is_multigraph():
+        copies = np.fromiter(map(len, data), np.intp, len(data))
+        tail, head = np.repeat(tail, copies), np.repeat(head, copies)
+        keys, data = list(chain.from_iterable(data)), list(chain.from_iterable(map(values, data)))
+    _check_size(len(nodes), len(tail))
+    return Graph("directed" if graph.is_directed() else "undirected", nodes, tail, head, keys, data, graph)
+
+
+def _from_pairs(pairs: Iterable[Any]) -> Graph:
+    index: dict[Hashable, int] = {}
+    ends = []
+    for position, pair in enumerate(pairs):
+        try:
+            u, v = [pair] if isinstance(pair, str | bytes) else pair  # two letters are not a pair
+            ends += [index.setdefault(u, len(index)), index.setdefault(v, len(index))]
+        except (TypeError, ValueError):
+            raise ValueError(
+                f"edge {position} is {pair!r}, not a pair (u, v) of hashable nodes; "
+                "list only the two ends, and pass costs as their own argument"
+            ) from None
+    _check_size(len(index), len(ends) // 2)
+    return Graph("list", list(index), np.array(ends[::2], np.int32), np.array(ends[1::2], np.int32))
+
+
+def _from_array(array: NDArray[Any]) -> Graph:
+    """The nodes are the integers that appear, in increasing order."""
+    if array.shape in ((0,), (0, 2)):
+        return _from_pairs(())
+    if array.ndim != 2 or array.shape[1] != 2:
+        raise ValueError(
+            f"a dense array is an edge list and must have shape (m, 2), not {array.shape}; "
+            "for an adjacency matrix, pass scipy.sparse.csr_array(matrix)"
+        )
+    _check_size(0, len(array))
+    if array.dtype.kind in "OUS":
+        return _from_pairs(array.tolist())
+    if array.dtype.kind not in "iu":
+        raise TypeError(f"an edge array must hold integers, not {array.dtype}; convert it with .astype(int)")
+    if array.min() >= 0 and (top := int(array.max())) < 4 * array.size:
+        present = np.zeros(top + 1, bool)
+        present[array] = True
+        labels = np.flatnonzero(present)
+        ends = array if len(labels) > top else (np.cumsum(present, dtype=np.int32) - 1)[array]
+    else:
+        labels, inverse = np.unique(array, return_inverse=True)
+        ends = inverse.reshape(-1, 2)
+    _check_size(len(labels), len(array))
+    return Graph("list", labels, ends[:, 0].astype(np.int32), ends[:, 1].astype(np.int32))
+
+
+def _from_sparse(matrix: Any, symmetric: bool) -> Graph:
+    """Edges come in row-major order. An undirected edge is listed as the first of its stored entries."""
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"a sparse array is an adjacency matrix and must be square, not {matrix.shape}")
+    n = matrix.shape[0]
+    _check_size(n, matrix.nnz)
+    stored = sp.coo_array(matrix, copy=True)
+    stored.sum_duplicates()  # SciPy's meaning of a repeated entry; explicit zeros stay
+    order = np.lexsort((stored.col, stored.row))
+    tail, head = stored.row[order].astype(np.int32), stored.col[order].astype(np.int32)
+    values = stored.data[order]
+    if not symmetric:
+        return Graph("directed", range(n), tail, head, entries=values[:, None])
+    code, mirror_code = tail.astype(np.int64) * n + head, head.astype(np.int64) * n + tail
+    mirror = np.minimum(np.searchsorted(code, mirror_code), len(code) - 1)
+    mirrored = code[mirror] == mirror_code
+    keep = (tail <= head) | ~mirrored
+    entries = np.column_stack([values, np.where(mirrored, values[mirror], np.zeros_like(values))])[keep]
+    return Graph("undirected", range(n), tail[keep], head[keep], entries=entries, mirrored=mirrored[keep])
