@@ -1,0 +1,8 @@
+"""Exact travelling salesman tours in graphs of maximum degree 3.
+
+Only the names in ``__all__`` are public; the submodules may change between releases.
+"""
+
+from cubic_tsp.tour import Tour
+
+__all__ = ["Tour"]

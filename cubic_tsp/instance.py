@@ -1,0 +1,194 @@
+"""What the engines solve: a simple graph in arrays, and the quick proofs that it has no tour."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cubic_tsp._skeleton import skeleton
+from cubic_tsp.problem import Problem
+from subflow.arrays import Indices, Integers, Mask, exact_sum
+from subflow.costs import SUM_LIMIT, Number
+from subflow.errors import Infeasible, sample
+from subflow.graph import Edge, Graph
+
+
+class Obstacle(NamedTuple):
+    """The ``witness`` of a graph without a tour, with the nodes and edges to blame, if any.
+
+    The reason is "bridge", "degree 0", "degree 1", "disconnected", "too small", "forced edges" or
+    "exhausted search".
+    """
+
+    reason: str
+    nodes: Sequence[Any] = ()
+    edges: Sequence[Edge] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """A simple, connected, bridgeless graph on n ≥ 3 vertices, each of degree 2 or 3.
+
+    Its edges are called links, to tell them from the input's. Loops are gone, and of each bundle of
+    parallel edges one stands for all: a forced one if there is one, else the cheapest. No vertex has
+    three forced links.
+    """
+
+    problem: Problem
+    n: int
+    tail: Indices
+    head: Indices
+    weight: Integers  # stands for weight * 2**exponent
+    exponent: int
+    forced: Mask
+    edge: Indices  # the input edge that stands for each link
+    link: Indices  # the link of each input edge; -1 for a loop, and for the rival of a forced edge
+
+    def degree_bound(self) -> int:
+        """A lower bound on the grid: every vertex pays half of its two cheapest links."""
+        ends, weights = np.concatenate([self.tail, self.head]), np.tile(self.weight, 2)
+        order = np.lexsort((weights, ends))
+        first = np.searchsorted(ends[order], np.arange(self.n))
+        return -(-exact_sum(weights[order[np.concatenate([first, first + 1])]]) // 2)
+
+    def bound_as_cost(self, bound: int) -> Number:
+        """Turn a lower bound on the grid into one that holds for the user's own weights."""
+        if self.problem.costs.integral:
+            return int(bound)
+        # Each of a tour's n weights was rounded by at most half a step.
+        return math.nextafter(math.ldexp(int(bound) - (self.n + 1) // 2, self.exponent), -math.inf)
+
+
+def make_instance(problem: Problem, limit: int = SUM_LIMIT) -> Instance:
+    """Prepare a problem of at least three vertices; the magnitudes of its weights sum to at most ``limit``.
+
+    Raises ValueError for a vertex with over three neighbours or weights out of range, and Infeasible
+    for whatever rules out a tour at a glance.
+    """
+    graph = problem.graph
+    link, count, flaw, culprit = skeleton(graph.n, graph.tail, graph.head)
+    if flaw == "crowded":
+        raise _crowded(graph, culprit)
+    grid = problem.costs.on_grid(limit)
+    if flaw:
+        raise _flawed(graph, link, flaw, culprit)
+    forced = np.zeros(count, bool)
+    if problem.forced:
+        link = _apply_forced(problem, link, forced)
+    if count == graph.m:
+        return Instance(
+            problem, graph.n, graph.tail, graph.head, grid.values, grid.exponent, forced, link, link
+        )
+    order = np.lexsort((problem.costs.values, link))
+    edge = order[np.searchsorted(link[order], np.arange(count))].astype(np.int32)
+    tail, head = graph.tail[edge], graph.head[edge]
+    return Instance(problem, graph.n, tail, head, grid.values[edge], grid.exponent, forced, edge, link)
+
+
+def tiny_tours(problem: Problem) -> Iterator[tuple[int, ...]]:
+    """Every tour of under three vertices: a loop on one vertex, or a pair of parallel edges on two."""
+    for edges in combinations(_tiny_candidates(problem), problem.graph.n):
+        if edges and all(set(group) & set(edges) for group in problem.forced):
+            yield edges
+
+
+def best_tiny_tour(problem: Problem) -> tuple[int, ...]:
+    """The cheapest of ``tiny_tours``, found without listing them; raises Infeasible if there is none."""
+    graph = problem.graph
+    named = {group[0] for group in problem.forced if len(group) == 1}
+    candidates = _tiny_candidates(problem)
+    if not 0 < graph.n <= len(candidates):
+        raise _no_tour(
+            "a tour of under three nodes is a loop on one node or two parallel edges on two",
+            Obstacle("too small", list(graph.nodes)),
+        )
+    candidates.sort(key=lambda e: (e not in named, problem.costs.values[e]))
+    edges = tuple(candidates[: graph.n])
+    for group in problem.forced:
+        if not set(group) & set(edges):
+            edge = graph.edge(group[0])
+            raise _no_tour(f"the forced edge {edge!r} does not fit", Obstacle("forced edges", edges=[edge]))
+    return edges
+
+
+def exhausted(problem: Problem) -> Infeasible:
+    """The error for a search that ended without a tour."""
+    through = " through the forced edges" if problem.forced else ""
+    return _no_tour(
+        f"an exhausted search found no cycle{through} that visits every node once",
+        Obstacle("exhausted search"),
+    )
+
+
+def _tiny_candidates(problem: Problem) -> list[int]:
+    graph = problem.graph
+    return [int(e) for e in np.flatnonzero((graph.tail == graph.head) == (graph.n == 1))]
+
+
+def _apply_forced(problem: Problem, link: Indices, forced: Mask) -> Indices:
+    """Mark the forced links, and return ``link`` without the edges that they rule out."""
+    graph = problem.graph
+    allowed: dict[int, set[int]] = {}
+    for group in problem.forced:
+        copies = allowed.setdefault(int(link[group[0]]), set(group))
+        rival = min(copies)
+        copies.intersection_update(group)
+        if link[group[0]] < 0:
+            edge = graph.edge(group[0])
+            raise _no_tour(f"the forced edge {edge!r} is a loop", Obstacle("forced edges", edges=[edge]))
+        if not copies:
+            edges = graph.edges(np.array([rival, group[0]]))
+            raise _no_tour(
+                f"the forced edges {edges[0]!r} and {edges[1]!r} are parallel",
+                Obstacle("forced edges", edges=edges),
+            )
+    chosen = np.array([min(copies) for copies in allowed.values()])
+    load = np.bincount(np.concatenate([graph.tail[chosen], graph.head[chosen]]))
+    if load.max() > 2:
+        v = int(load.argmax())
+        edges = graph.edges(chosen[(graph.tail[chosen] == v) | (graph.head[chosen] == v)])
+        raise _no_tour(
+            f"three forced edges meet at node {graph.nodes[v]!r}",
+            Obstacle("forced edges", [graph.nodes[v]], edges),
+        )
+    forced[list(allowed)] = True
+    usable = ~forced[link]
+    usable[[e for copies in allowed.values() for e in copies]] = True
+    return np.where(usable, link, np.int32(-1))
+
+
+def _neighbours(graph: Graph, v: int) -> list[Any]:
+    around = np.union1d(graph.head[graph.tail == v], graph.tail[graph.head == v])
+    return graph.label(around[around != v])
+
+
+def _crowded(graph: Graph, v: int) -> ValueError:
+    around = _neighbours(graph, v)
+    return ValueError(
+        f"node {graph.nodes[v]!r} has {len(around)} neighbours ({sample(around, len(around))}), "
+        "and this solver needs degree at most 3; remove edges, or use a general TSP solver"
+    )
+
+
+def _flawed(graph: Graph, link: Indices, flaw: str, culprit: int) -> Infeasible:
+    if flaw == "bridge":
+        edges = graph.edges(link == culprit)
+        what = "is a bridge" if len(edges) == 1 else "and its parallel copies form a bridge"
+        return _no_tour(f"edge {edges[0]!r} {what}", Obstacle("bridge", edges=edges))
+    node = graph.nodes[culprit]
+    if flaw == "unreachable":
+        return _no_tour(
+            f"it is disconnected, with no path from {graph.nodes[0]!r} to {node!r}",
+            Obstacle("disconnected", [graph.nodes[0], node]),
+        )
+    degree = f"degree {len(_neighbours(graph, culprit))}"
+    return _no_tour(f"node {node!r} has {degree} (counting distinct neighbours)", Obstacle(degree, [node]))
+
+
+def _no_tour(why: str, obstacle: Obstacle) -> Infeasible:
+    return Infeasible(f"the graph has no tour: {why}", obstacle)
