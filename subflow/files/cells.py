@@ -1,0 +1,112 @@
+"""Split the text of a table into rows of cells, and protect cells from being run as formulas."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from subflow.files import limits
+from subflow.files.listing import FileError
+from subflow.files.numerals import is_numeral, parse_number
+
+WHITESPACE = " "  # as a delimiter: any run of blanks
+
+_DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)  # the earlier ones are less likely to stand inside a cell
+_SAMPLE = 200  # lines that decide the delimiter
+_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\{.*\})$|(\S+)')
+_PADDING = " \t\n\u00a0\u202f\u3000\u200b"
+_FORMULA = re.compile(r"'*\s*[=+\-@]")
+
+
+class Row(NamedTuple):
+    """A row with at least one cell that is not empty. Its last cell is never empty."""
+
+    line: int
+    cells: list[str]
+
+
+def protect(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run. Reading takes it off again."""
+    return "'" + text if _FORMULA.match(text) and parse_number(text) is None else text
+
+
+def split_table(text: str, delimiter: str | None) -> tuple[list[Row], str]:
+    """Return the rows that are not empty, and the delimiter."""
+    if hint := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.I):  # Excel's way to name the delimiter
+        delimiter = delimiter or hint[1]
+        text = text[hint.end() - 1 :]
+    delimiter = delimiter or _find_delimiter(text)
+    return list(_rows(text, delimiter, strict=True)), delimiter
+
+
+def _find_delimiter(text: str) -> str:
+    """Choose the delimiter that splits the most rows. Titles and comments are outvoted by the data."""
+    sample = "".join(islice((row for row in io.StringIO(text) if not row.startswith(("# ", "% "))), _SAMPLE))
+    share = {}
+    for delimiter in _DELIMITERS:
+        rows = list(_rows(sample, delimiter, strict=False))
+        share[delimiter] = sum(len(row.cells) > 1 for row in rows) / max(len(rows), 1)
+        if delimiter == "," and rows and _comma_is_inside_a_cell(rows[-1]):
+            share[delimiter] = 0
+        if delimiter == "\t" and _tabs_are_blanks(rows):
+            share[delimiter] = 0
+    best = max(_DELIMITERS[:-1], key=share.__getitem__)
+    # Blanks also stand inside labels and titles, so they must win clearly.
+    return WHITESPACE if share[WHITESPACE] >= 2 * share[best] and share[best] < 0.5 else best
+
+
+def _tabs_are_blanks(rows: list[Row]) -> bool:
+    """Spot a typed list that parts its columns by tabs here and by spaces there."""
+    rows = rows[len(rows) > 2 :]  # the first may be a title
+    words = {sum(len(cell.split()) for cell in row.cells) for row in rows}
+    return len(words) == 1 and len({len(row.cells) for row in rows}) > 1
+
+
+def _comma_is_inside_a_cell(row: Row) -> bool:
+    """Spot `a b 1,5` and `a b {'x': 1, 'y': 2}`, which a comma splits evenly but wrongly."""
+    words = ",".join(row.cells).split()
+    if len(row.cells[0].split()) < 3:
+        return False
+    return words[2].startswith("{") or all(map(is_numeral, words[2:]))
+
+
+def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
+    split = _split_words(text) if delimiter == WHITESPACE else _split_cells(text, delimiter, strict)
+    for line, raw in split:
+        cells = [cell.strip(_PADDING) for cell in raw]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            yield Row(line, [c[1:] if c[:1] == "'" and _FORMULA.match(c) else c for c in cells])
+
+
+def _split_words(text: str) -> Iterator[tuple[int, list[str]]]:
+    for line, row in enumerate(io.StringIO(text), 1):
+        row = row.strip()
+        if not row.startswith("#") and " # " in row and '"' not in row:
+            row = row.partition(" # ")[0].rstrip()
+        if '"' in row or row.endswith("}"):
+            yield line, ["".join(word).replace('""', '"') for word in _WORD.findall(row)]
+        else:
+            yield line, row.split()
+
+
+def _split_cells(text: str, delimiter: str, strict: bool) -> Iterator[tuple[int, list[str]]]:
+    if '" ' in text:  # the csv module takes padding after a closing quote for an error
+        edge = f"[^{re.escape(delimiter)}\n]"
+        text = re.sub(rf'(?<!{edge}) *("[^"]*(?:""[^"]*)*") *(?!{edge})', r"\1", text)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
+    usual_limit = csv.field_size_limit(limits.MAX_LINE)  # a street's geometry can be longer than the default
+    line = 1
+    try:
+        for cells in reader:
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise FileError(f"a quotation mark is not closed, or text follows it ({error})", line) from None
+    finally:
+        csv.field_size_limit(usual_limit)

@@ -1,0 +1,194 @@
+"""Decide which row of a table is its header and which two columns hold the ends of the edges."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from subflow.files.cells import Row
+from subflow.files.listing import FileError, quote
+from subflow.files.numerals import is_numeral
+
+MAX_TITLE_ROWS = 30
+
+# Words for the two ends. They may carry a word for "node", as in `from_node` and `FromNodeId`.
+_USUAL = (
+    "source target, from to, u v, node1 node2, tail head, src dst, src dest, src tgt, source destination, "
+    "source dest, origin destination, origin dest, start end, init term, bus0 bus1, vertex1 vertex2, "
+    "nodea nodeb, von nach, quelle ziel, start ziel, de vers, van naar, origen destino, origine destination"
+)
+# These are as likely to be the labels of a first edge, so they never prove that a row is a header.
+_DOUBTFUL = "a b, i j, n1 n2, v1 v2, id1 id2, s t"
+# Two names that differ in just this way, such as `city1` and `city2`.
+_TWINS = (("from", "to"), ("source", "target"), ("start", "end"), ("1", "2"), ("a", "b"))
+
+
+def fold(name: str) -> str:
+    """Reduce a column's name to what matters: no case, blanks or punctuation."""
+    return re.sub(r"[\W_]+", "", name.casefold()) or name
+
+
+def find_column(names: Sequence[str], wanted: str) -> int | None:
+    """Return the position of a name, spelt exactly or else loosely, if only one column has it."""
+    for found in (
+        [i for i, name in enumerate(names) if name == wanted],
+        [i for i, name in enumerate(names) if fold(name) == fold(wanted)],
+    ):
+        if len(found) == 1:
+            return found[0]
+    return None
+
+
+def split_header(rows: list[Row], header: bool | None, wanted: Sequence[str]) -> tuple[Row | None, list[Row]]:
+    """Return the header, if there is one, and the rows of data. Titles above them are dropped.
+
+    `wanted` holds the names of columns that the caller has asked for.
+    """
+    if header is not False:
+        for i, row in enumerate(rows[:MAX_TITLE_ROWS]):
+            named = wanted and all(find_column(row.cells, name) is not None for name in wanted)
+            pairs = _pairs(row.cells, _USUAL)
+            if named or (pairs and (header or _is_named_header(rows, i, pairs[0]))):
+                return row, rows[i + 1 :]
+    rows = _drop_titles(rows)
+    if rows and (_is_unnamed_header(rows) if header is None else header):
+        return rows[0], rows[1:]
+    return None, rows
+
+
+def find_ends(header: Row, body: list[Row]) -> tuple[int, int]:
+    """Return the positions of the columns for the two ends."""
+    names = header.cells
+    filled = [i for i, name in enumerate(names) if name]
+    pairs = (
+        _pairs(names, _USUAL)
+        or _pairs(names, _DOUBTFUL)
+        or [(i, j) for i, j in _twins(names) if _labels(body, [i]) & _labels(body, [j])]
+        or ([(filled[0], filled[1])] if len(filled) == 2 else [])
+    )
+    # OSMnx tables have u, v and also from, to; a choice that changes no edge needs no question.
+    if pairs and all(_labels([row], pair) == _labels([row], pairs[0]) for pair in pairs[1:] for row in body):
+        return pairs[0]
+    raise FileError(
+        f"cannot tell which of the columns {list_names(names)} hold the ends of an edge; "
+        "name them with source=... and target=...",
+        header.line,
+    )
+
+
+def has_usual_names(row: Row) -> bool:
+    """Say whether two cells of a row are a usual pair of names for the ends."""
+    return bool(_pairs(row.cells, _USUAL))
+
+
+def list_names(names: Sequence[str]) -> str:
+    """Show the names of columns in a message."""
+    return ", ".join(quote(name) for name in names[:30] if name) + (", ..." if len(names) > 30 else "")
+
+
+def _pairs(names: list[str], vocabulary: str) -> list[tuple[int, int]]:
+    positions: dict[str, list[int]] = {}
+    for i, name in enumerate(names[:1000]):
+        word = fold(name)
+        for form in {word, re.sub(r"^(node|vertex)|(node|vertex)?(id|name|label)?$", "", word)}:
+            positions.setdefault(form, []).append(i)
+    words = (pair.split() for pair in vocabulary.split(","))
+    found = [(i, j) for a, b in words for i in positions.get(a, [])[:2] for j in positions.get(b, [])[:2]]
+    return list(dict.fromkeys(found))
+
+
+def _twins(names: list[str]) -> list[tuple[int, int]]:
+    position = {fold(name): i for i, name in enumerate(names)}
+    return [
+        (i, position[twin])
+        for word, i in position.items()
+        for a, b in _TWINS
+        for twin in (word.startswith(a) and b + word[len(a) :], word.endswith(a) and word[: -len(a)] + b)
+        if twin in position
+    ]
+
+
+def _labels(rows: list[Row], columns: Sequence[int]) -> set[str]:
+    return {row.cells[i] for row in rows for i in columns if i < len(row.cells)} - {""}
+
+
+def _heads_numbers(row: Row, below: list[Row], columns: Sequence[int]) -> bool:
+    """Say whether the row has a word above one of these columns, with only numbers under it."""
+    for i in columns[:1000]:
+        if row.cells[i] and not is_numeral(row.cells[i]):
+            cells = _labels(below[:200], [i])
+            if cells and all(map(is_numeral, cells)):
+                return True
+    return False
+
+
+def _is_named_header(rows: list[Row], index: int, ends: tuple[int, int]) -> bool:
+    """Tell a header such as `u,v` from an edge between the nodes u and v."""
+    row, above, below = rows[index], rows[:index], rows[index + 1 :]
+    others = [i for i in range(len(row.cells)) if i not in ends]
+    if _labels(above, ends) & _labels(below, ends):  # the data began further up
+        return False
+    below = [other for other in below if other.cells != row.cells]
+    if not _labels([row], ends) & _labels(above + below, ends):
+        return _heads_numbers(row, below, range(len(row.cells))) or not (
+            any(is_numeral(row.cells[i]) for i in others) or _hold_edges(above, ends, len(row.cells))
+        )
+    if _heads_numbers(row, below, others):
+        return True
+    if above or any(is_numeral(row.cells[i]) for i in others):
+        return False
+    raise _header_or_edge(row, "its names are also nodes further down")
+
+
+def _hold_edges(rows: list[Row], ends: tuple[int, int], width: int) -> bool:
+    """Say whether these rows share a node, as edges do and titles do not."""
+    rows = [row for row in rows if len(row.cells) == width]
+    return len(rows) > 1 and len(_labels(rows, ends)) < sum(len(_labels([row], ends)) for row in rows)
+
+
+def _drop_titles(rows: list[Row]) -> list[Row]:
+    """Drop the first rows while they have a single cell, or are prose wider than the table."""
+    width = max((len(row.cells) for row in rows[len(rows) // 2 :][:200]), default=0)
+    for i, row in enumerate(rows[:MAX_TITLE_ROWS]):
+        filled = [cell for cell in row.cells if cell]
+        prose = len(row.cells) > width + 1 and not any(map(is_numeral, filled[:2]))
+        if len(filled) > 1 and not prose:
+            return rows[i:]
+        if i + 1 == len(rows) or set(filled[:2]) & _labels(rows[i + 1 :], (0, 1)):
+            return rows[i:]  # a broken edge, which the caller reports
+    return rows
+
+
+def _is_unnamed_header(rows: list[Row]) -> bool:
+    """Decide about a first row that has none of the usual names."""
+    row, below = rows[0], rows[1:]
+    ends = [i for i, cell in enumerate(row.cells) if cell][:2]
+    if len(ends) < 2 or not below:
+        return False
+    labels = _labels(below, ends)
+    if _labels([row], ends) & labels:
+        rest = range(ends[1] + 1, len(row.cells))
+        return _heads_numbers(row, below, rest) and bool(_pairs(row.cells, _DOUBTFUL))
+    if any(is_numeral(row.cells[i]) for i in ends):
+        return False
+    if _heads_numbers(row, below, range(len(row.cells))):
+        return True
+    shapes = {_shape(label) for label in labels}
+    if any(map(is_numeral, row.cells)) or all(_shape(row.cells[i]) in shapes - {"word"} for i in ends):
+        return False
+    raise _header_or_edge(row, "neither name is a node further down")
+
+
+def _shape(label: str) -> str:
+    """Class labels so that `a` is like `c`, and `n1` like `n25`; all other words are just words."""
+    if len(label) == 1:
+        return "letter"
+    return re.sub("[0-9]+", "0", label) if re.search("[0-9]", label) else "word"
+
+
+def _header_or_edge(row: Row, why: str) -> FileError:
+    return FileError(
+        f"{list_names(row.cells)} may be a header or an edge ({why}); "
+        "say which with header=True or header=False",
+        row.line,
+    )

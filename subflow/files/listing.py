@@ -1,0 +1,134 @@
+"""A graph exactly as a file lists it: what every parser returns, and the error that every parser raises."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+
+from subflow.files import limits
+
+Attributes = dict[str, Any]
+
+
+class FileError(ValueError):
+    """A file is broken, ambiguous or past a limit. `line` counts from 1, and is None for the whole file."""
+
+    def __init__(self, cause: str, line: int | None = None, file: str | None = None) -> None:
+        super().__init__(cause, line, file)
+        self.cause = cause
+        self.line = line
+        self.file = file
+
+    def __str__(self) -> str:
+        place = ", ".join(filter(None, [self.file, f"line {self.line}" if self.line else None]))
+        return f"{place}: {self.cause}" if place else self.cause
+
+
+def quote(value: object) -> str:
+    """Show a value from a file in a message: short, on one line, without control characters."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def check_size(nodes: int, edges: int, line: int | None) -> None:
+    """Refuse the sizes that a header claims, if they are past the limits."""
+    if nodes > limits.MAX_NODES:
+        raise FileError(f"{nodes:,} nodes are past the limit of {limits.MAX_NODES:,}", line)
+    if edges > limits.MAX_EDGES:
+        raise FileError(f"{edges:,} edges are past the limit of {limits.MAX_EDGES:,}", line)
+    if nodes > 2 * edges + limits.MAX_BARE_NODES:
+        raise FileError(
+            f"{nodes:,} nodes but only {edges:,} edges: "
+            f"the limit is {limits.MAX_BARE_NODES:,} nodes without an edge",
+            line,
+        )
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Nodes and edges in file order. Unlike NetworkX, it remembers which end of an edge was listed first."""
+
+    nodes: Sequence[Hashable]
+    ends: NDArray[np.int32]  # (m, 2) positions in `nodes`
+    directed: bool | None  # None: the format does not say
+    edge_data: Sequence[Attributes] | None = None  # None: the format has no attributes
+    edge_lines: Sequence[int] | None = None
+    edge_keys: Sequence[int] | None = None  # distinct among parallel edges
+    node_data: dict[Hashable, Attributes] = field(default_factory=dict)
+    graph_data: Attributes = field(default_factory=dict)
+    is_matrix: bool = False  # then a job on undirected graphs takes mirror entries for one edge
+
+    def edges(self) -> Iterator[tuple[Hashable, Hashable, Attributes]]:
+        """Yield `(u, v, attributes)` in file order."""
+        for i, (u, v) in enumerate(self.ends.tolist()):
+            yield self.nodes[u], self.nodes[v], self.edge_data[i] if self.edge_data else {}
+
+    def line_of(self, edge: int) -> int | None:
+        """Return the line that lists an edge, if the format has one for each."""
+        return self.edge_lines[edge] if self.edge_lines else None
+
+    def to_networkx(self, directed: bool | None = None) -> nx.MultiGraph[Any]:
+        """Build a multigraph, directed unless the file or the caller says otherwise."""
+        if directed is None:
+            directed = self.directed is not False
+        graph: nx.MultiGraph[Any] = nx.MultiDiGraph() if directed else nx.MultiGraph()
+        graph.graph.update(self.graph_data)
+        graph.add_nodes_from(self.nodes)
+        for node, data in self.node_data.items():
+            graph.nodes[node].update(data)
+        for i, (u, v, data) in enumerate(self.edges()):
+            key = self.edge_keys[i] if self.edge_keys else None
+            # Opposite arcs may share a key; without their directions they would overwrite each other.
+            key = graph.add_edge(u, v, None if key is None or graph.has_edge(u, v, key) else key)
+            graph.edges[u, v, key].update(data)
+        return graph
+
+
+class ListingBuilder:
+    """Collects nodes and edges in the order in which a parser meets them."""
+
+    def __init__(self) -> None:
+        self.position: dict[Hashable, int] = {}
+        self.node_data: dict[Hashable, Attributes] = {}
+        self.edge_data: list[Attributes] = []
+        self.edge_lines: list[int] = []
+        self._ends: list[Hashable] = []
+
+    def declare(self, node: Hashable, data: Attributes, line: int) -> None:
+        """Add a node that the file lists by itself."""
+        if node in self.position:
+            raise FileError(f"node {quote(node)} is declared twice", line)
+        self.position[node] = len(self.position)
+        self.node_data[node] = data
+
+    def connect(self, u: Hashable, v: Hashable, data: Attributes, line: int) -> None:
+        """Add an edge. Its ends may be declared later."""
+        self._ends += (u, v)
+        self.edge_data.append(data)
+        self.edge_lines.append(line)
+
+    def finish(self, directed: bool | None, *, declared: bool) -> Listing:
+        """Return the listing. With `declared`, an edge may only join nodes that were declared."""
+        position = self.position
+        if declared:
+            for i, node in enumerate(self._ends):
+                if node not in position:
+                    raise FileError(
+                        f"the edge ends at {quote(node)}, which is not a node of the graph",
+                        self.edge_lines[i // 2],
+                    )
+        ends = [position.setdefault(node, len(position)) for node in self._ends]
+        check_size(len(position), max(len(self.edge_data), len(position) // 2), None)
+        return Listing(
+            nodes=list(position),
+            ends=np.array(ends, dtype=np.int32).reshape(-1, 2),
+            directed=directed,
+            edge_data=self.edge_data,
+            edge_lines=self.edge_lines,
+            node_data=self.node_data,
+        )

@@ -1,0 +1,234 @@
+"""Edge lists and node lists in CSV, TSV and whitespace-separated tables."""
+
+from __future__ import annotations
+
+import ast
+import warnings
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from subflow.files.cells import WHITESPACE, Row, split_table
+from subflow.files.header import (
+    MAX_TITLE_ROWS,
+    find_column,
+    find_ends,
+    has_usual_names,
+    list_names,
+    split_header,
+)
+from subflow.files.listing import Attributes, FileError, Listing, ListingBuilder, quote
+from subflow.files.numerals import convert_columns, is_numeral, number
+
+_NODE_NAMES = ("id", "node", "nodeid", "osmid", "name", "label")
+_COORDINATE_NAMES = {"x": ("x", "lon", "lng", "long", "longitude"), "y": ("y", "lat", "latitude")}
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """What the user has said about a table; None leaves it to be found out. See `read_graph`."""
+
+    source: str | int | None = None
+    target: str | int | None = None
+    header: bool | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        if (self.source is None) != (self.target is None):
+            raise ValueError("name the columns of both ends, with source=... and target=...")
+        if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n\0'):
+            raise ValueError(f"the delimiter must be one character, not {self.delimiter!r}")
+        if self.decimal not in (None, ".", ","):
+            raise ValueError(f"the decimal mark must be '.' or ',', not {self.decimal!r}")
+
+
+def parse_table(text: str, options: TableOptions) -> Listing:
+    """Read one edge from each row. Labels stay text; the other columns become attributes."""
+    rows, delimiter = split_table(text, options.delimiter)
+    rows = _without_comments(rows, delimiter)
+    wanted = [
+        name for name in (options.source, options.target) if isinstance(name, str) and not name.isdigit()
+    ]
+    header, body = split_header(rows, options.header, wanted)
+    if header is None and not body:
+        raise FileError("the file holds no edges")
+    if header is None and options.header is None and delimiter == WHITESPACE:
+        _refuse_size_line(body)
+    names = _check_widths(header, body, delimiter)
+    ends = _ends(header, body, names, options)
+
+    lines = [row.line for row in body]
+    columns = _attribute_columns(names, body, ends)
+    if header is None and columns and all(map(is_numeral, filter(None, next(iter(columns.values()))))):
+        columns = dict(zip(["weight", *list(columns)[1:]], columns.values(), strict=True))
+    if header is None and len(columns) == 1 and body[0].cells[-1].startswith("{"):
+        data = [_dictionary(row) for row in body]
+    else:
+        data = _records(convert_columns(columns, lines, delimiter, options.decimal), len(body))
+
+    builder = ListingBuilder()
+    for row, attributes in zip(body, data, strict=True):
+        u, v = (row.cells[i] if i < len(row.cells) else "" for i in ends)
+        if not (u and v):
+            raise FileError(f"an edge needs two ends, but the row has only {list_names(row.cells)}", row.line)
+        if "\n" in u or "\n" in v:
+            raise FileError("a label runs over several lines; is a quotation mark missing?", row.line)
+        builder.connect(u, v, attributes, row.line)
+    return builder.finish(None, declared=False)
+
+
+def parse_node_table(text: str, decimal: str | None) -> dict[str, Attributes]:
+    """Read a table with a label and coordinates in each row, such as a TNTP node file."""
+    if text.rstrip().endswith(";"):  # TNTP ends each row so, and pads with tabs at will
+        rows, delimiter = split_table(text.replace(";", " "), WHITESPACE)
+    else:
+        rows, delimiter = split_table(text, None)
+    for i, header in enumerate(rows[:MAX_TITLE_ROWS]):
+        label, x, y = (_first_column(header.cells, n) for n in (_NODE_NAMES, *_COORDINATE_NAMES.values()))
+        if x is not None and y is not None:
+            body = rows[i + 1 :]
+            break
+    else:
+        raise FileError("a table of nodes needs a header with the columns id, x and y (or lon and lat)", 1)
+    names = _check_widths(header, body, delimiter)
+    names[x], names[y] = "x", "y"
+    columns = _attribute_columns(names, body, [label or 0])
+    values = convert_columns(columns, [row.line for row in body], delimiter, decimal)
+    nodes: dict[str, Attributes] = {}
+    for row, data in zip(body, _records(values, len(body)), strict=True):
+        node = "".join(row.cells[label or 0 :][:1])
+        if node in nodes:
+            raise FileError(f"node {quote(node)} is listed twice", row.line)
+        for axis in "xy":
+            data[axis] = number(str(data.get(axis, "")), f"the {axis} of node {quote(node)}", row.line)
+        nodes[node] = data
+    return nodes
+
+
+def _first_column(names: list[str], choices: Sequence[str]) -> int | None:
+    return next((i for name in choices if (i := find_column(names, name)) is not None), None)
+
+
+def _without_comments(rows: list[Row], delimiter: str) -> list[Row]:
+    """Drop comments, but keep a commented header such as `# source target weight`.
+
+    Between blanks every row that starts with # or % is a comment. In CSV `#1,#2` is an edge.
+    """
+    marked = [row for row in rows if row.cells[0].startswith(("#", "%"))]
+    if not marked:
+        return rows
+    comments = {
+        row.line: row
+        for row in marked
+        if delimiter == WHITESPACE or len(row.cells) == 1 or row.cells[0][1:2] in (" ", "#", "%")
+    }
+    kept = [row for row in rows if row.line not in comments]
+    labels = {cell for row in kept for cell in row.cells[:2]}
+    for row in comments.values():
+        if row.cells[0] in labels:
+            raise FileError(f"{quote(row.cells[0])} starts a comment here, but is a node elsewhere", row.line)
+    above = [row for row in comments.values() if kept and row.line < kept[0].line]
+    if above:
+        line, (first, *rest) = above[-1]
+        first = first.lstrip("#% ")
+        candidate = Row(line, [first, *rest] if first else rest)
+        if len(candidate.cells) == len(kept[0].cells) and has_usual_names(candidate) > has_usual_names(
+            kept[0]
+        ):
+            return [candidate, *kept]
+    return kept
+
+
+def _refuse_size_line(rows: list[Row]) -> None:
+    """Stop at a first line `n m` that counts the nodes and edges below it: it also reads as an edge."""
+    labels = {cell for row in rows[1:] for cell in row.cells[:2]}
+    if len(rows) > 3 and rows[0].cells == [str(len(labels)), str(len(rows) - 1)]:
+        raise FileError(
+            "this may be an edge, or the numbers of nodes and edges; "
+            "skip it with header=True or keep it with header=False",
+            rows[0].line,
+        )
+
+
+def _check_widths(header: Row | None, body: list[Row], delimiter: str) -> list[str]:
+    """Return a name for each column, "" where it has none, after checking that the rows fit them."""
+    first = header or body[0]
+    width = len(first.cells)
+    if header and body and all(map(is_numeral, header.cells)):  # a line of sizes, skipped on request
+        return _check_widths(None, body, delimiter)
+    for row in body:
+        if header and row.cells == header.cells:
+            raise FileError("the header is repeated here; keep one table in a file", row.line)
+        # With a delimiter, a short row just lacks its last cells. Between blanks, any cell may be missing.
+        if len(row.cells) > width or (len(row.cells) < width and delimiter == WHITESPACE):
+            hint = "quote cells that contain the delimiter" if len(row.cells) > width else "fill every cell"
+            raise FileError(
+                f"the row has {len(row.cells)} cells, but line {first.line} has {width}; {hint}", row.line
+            )
+    return list(header.cells) if header else [""] * width
+
+
+def _ends(header: Row | None, body: list[Row], names: list[str], options: TableOptions) -> tuple[int, int]:
+    line = (header or body[0]).line
+    if options.source is not None and options.target is not None:
+        source, target = (_column(names, name, line) for name in (options.source, options.target))
+        if source == target:
+            raise FileError("the two ends of an edge need two different columns", line)
+        return source, target
+    if header and any(names):
+        return find_ends(header, body)
+    used = (i for i in range(len(names)) if any(row.cells[i : i + 1] not in ([], [""]) for row in body))
+    source = next(used)
+    return source, next(used, source + 1)
+
+
+def _column(names: list[str], wanted: str | int, line: int) -> int:
+    """Find a column by its name, or by its number counted from 1."""
+    found = find_column(names, wanted) if isinstance(wanted, str) and wanted else None
+    if found is not None:
+        return found
+    if str(wanted) in map(str, range(1, len(names) + 1)):
+        return int(wanted) - 1
+    known = f"the columns are {list_names(names)}" if any(names) else f"there are {len(names)}, without names"
+    raise FileError(f"there is no single column {quote(wanted)}: {known}", line)
+
+
+def _attribute_columns(names: list[str], body: list[Row], skip: Sequence[int]) -> dict[str, list[str]]:
+    """Return the other columns that hold anything. One without a name of its own is `column4` or such."""
+    columns: dict[int, list[str]] = {}
+    for r, row in enumerate(body):
+        for i, cell in enumerate(row.cells):
+            if cell and i not in skip:
+                if i not in columns:
+                    columns[i] = [""] * len(body)
+                columns[i][r] = cell
+    # Columns that share a name are all numbered, so that asking for the name cannot pick the wrong one.
+    count = Counter(names)
+    return {
+        names[i] if names[i] and count[names[i]] == 1 else f"{names[i] or 'column'}{i + 1}": columns[i]
+        for i in sorted(columns)
+    }
+
+
+def _records(columns: dict[str, Sequence[object]], count: int) -> list[Attributes]:
+    records: list[Attributes] = [{} for _ in range(count)]
+    for name, values in columns.items():
+        for record, value in zip(records, values, strict=True):
+            if value != "":
+                record[name] = value
+    return records
+
+
+def _dictionary(row: Row) -> Attributes:
+    """Read the `{'weight': 3}` that `networkx.write_edgelist` puts after the ends."""
+    text = row.cells[-1]
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # the compiler's remarks on escapes
+            data = ast.literal_eval(text) if len(text) < 10_000 else None
+    except (ValueError, SyntaxError, TypeError, OverflowError, MemoryError, RecursionError):
+        data = None
+    if not isinstance(data, dict):
+        raise FileError(f"{quote(text)} is not a dictionary of plain values", row.line)
+    return {str(name): value for name, value in data.items()}
