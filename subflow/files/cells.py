@@ -17,7 +17,7 @@ WHITESPACE = " "  # as a delimiter: any run of blanks
 
 _DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)  # the earlier ones are less likely to stand inside a cell
 _SAMPLE = 200  # lines that decide the delimiter
-_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\{.*\})$|(\S+)')
+_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _PADDING = " \t\n\u00a0\u202f\u3000\u200b"
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 
@@ -50,7 +50,7 @@ def _find_delimiter(text: str) -> str:
     for delimiter in _DELIMITERS:
         rows = list(_rows(sample, delimiter, strict=False))
         share[delimiter] = sum(len(row.cells) > 1 for row in rows) / max(len(rows), 1)
-        if delimiter == "," and rows and _comma_is_inside_a_cell(rows[-1]):
+        if delimiter == "," and all(_comma_is_inside_a_cell(row) for row in rows if len(row.cells) > 1):
             share[delimiter] = 0
         if delimiter == "\t" and _tabs_are_blanks(rows):
             share[delimiter] = 0
@@ -89,8 +89,11 @@ def _split_words(text: str) -> Iterator[tuple[int, list[str]]]:
         row = row.strip()
         if not row.startswith("#") and " # " in row and '"' not in row:
             row = row.partition(" # ")[0].rstrip()
-        if '"' in row or row.endswith("}"):
-            yield line, ["".join(word).replace('""', '"') for word in _WORD.findall(row)]
+        words = row.split(None, 2)
+        if len(words) == 3 and words[2].startswith("{") and row.endswith("}"):  # NetworkX's attributes
+            yield line, words
+        elif '"' in row:
+            yield line, [bare or quoted.replace('""', '"') for quoted, bare in _WORD.findall(row)]
         else:
             yield line, row.split()
 

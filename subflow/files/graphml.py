@@ -155,6 +155,8 @@ class _Reader:
         for domain, defaults in self.defaults.items():
             if name is not None and default not in (None, "") and xml.get("for", "all") in (domain, "all"):
                 defaults[name] = default
+            if len(defaults) > limits.MAX_DEFAULTS:
+                self._refuse(f"the keys with a default are past the limit of {limits.MAX_DEFAULTS}")
 
     def _end_graph(self, graph: _Element) -> None:
         listing = self.builder.finish(self.directed if self.edge_ids else _is_directed(graph), declared=True)

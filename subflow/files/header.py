@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from subflow.files.cells import Row
 from subflow.files.listing import FileError, quote
@@ -19,6 +20,7 @@ _USUAL = (
 )
 # These are as likely to be the labels of a first edge, so they never prove that a row is a header.
 _DOUBTFUL = "a b, i j, n1 n2, v1 v2, id1 id2, s t"
+_COSTS = ("weight", "cost", "length", "distance")
 # Two names that differ in just this way, such as `city1` and `city2`.
 _TWINS = (("from", "to"), ("source", "target"), ("start", "end"), ("1", "2"), ("a", "b"))
 
@@ -59,6 +61,8 @@ def split_header(rows: list[Row], header: bool | None, wanted: Sequence[str]) ->
 def find_ends(header: Row, body: list[Row]) -> tuple[int, int]:
     """Return the positions of the columns for the two ends."""
     names = header.cells
+    if names[:2] == ["source", "target"]:  # as we write them, whatever the other columns are called
+        return 0, 1
     filled = [i for i, name in enumerate(names) if name]
     pairs = (
         _pairs(names, _USUAL)
@@ -67,7 +71,8 @@ def find_ends(header: Row, body: list[Row]) -> tuple[int, int]:
         or ([(filled[0], filled[1])] if len(filled) == 2 else [])
     )
     # OSMnx tables have u, v and also from, to; a choice that changes no edge needs no question.
-    if pairs and all(_labels([row], pair) == _labels([row], pairs[0]) for pair in pairs[1:] for row in body):
+    columns = ([(row.cells[i : i + 1], row.cells[j : j + 1]) for row in body] for i, j in pairs)
+    if len(pairs) == 1 or (pairs and all(a == b for a, b in pairwise(columns))):
         return pairs[0]
     raise FileError(
         f"cannot tell which of the columns {list_names(names)} hold the ends of an edge; "
@@ -168,7 +173,11 @@ def _is_unnamed_header(rows: list[Row]) -> bool:
     labels = _labels(below, ends)
     if _labels([row], ends) & labels:
         rest = range(ends[1] + 1, len(row.cells))
-        return _heads_numbers(row, below, rest) and bool(_pairs(row.cells, _DOUBTFUL))
+        if not (_heads_numbers(row, below, rest) and _pairs(row.cells, _DOUBTFUL)):
+            return False
+        if any(fold(row.cells[i]) in _COSTS for i in rest):
+            return True
+        raise _header_or_edge(row, "its names are also nodes further down")
     if any(is_numeral(row.cells[i]) for i in ends):
         return False
     if _heads_numbers(row, below, range(len(row.cells))):

@@ -177,6 +177,7 @@ def _find_format(head: str, name: str) -> str:
     suffix = os.path.splitext(name.lower().removesuffix(".gz"))[1]
     if suffix in _SUFFIXES:
         return _SUFFIXES[suffix]
-    if all(re.match(r"c(\s|$)", row) for row in head.split("\n")[:-1]) and len(head) > 4000:
+    rows = head.split("\n")[:-1]
+    if len(head) > 4000 and rows and all(row[:2] in ("c", "c ") for row in rows):
         return "dimacs"  # nothing but its comments so far
     return "graph6" if looks_like_graph6(head) else "csv"

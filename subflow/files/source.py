@@ -134,6 +134,7 @@ def _unpack(chunks: Iterator[bytes]) -> Iterator[bytes]:
     """Decompress gzip members a chunk at a time, so that a bomb is noticed before it goes off."""
     member = zlib.decompressobj(wbits=31)
     packed = unpacked = 0
+    held: list[bytes] = []  # while the data looks like a bomb, nobody gets to spend time on it
     for data in chunks:
         packed += len(data)
         while data:
@@ -147,15 +148,18 @@ def _unpack(chunks: Iterator[bytes]) -> Iterator[bytes]:
                 raise FileError(f"the gzip data is damaged ({error})") from None
             data = member.unused_data if member.eof else member.unconsumed_tail
             unpacked += len(piece)
-            if unpacked > max(limits.MAX_FREE_UNPACKING, limits.MAX_UNPACKING_RATIO * (packed - len(data))):
+            held.append(piece)
+            if unpacked <= limits.MAX_UNPACKING_RATIO * (packed - len(data)):
+                yield from filter(None, held)
+                held = []
+            elif unpacked > limits.MAX_FREE_UNPACKING:
                 raise FileError(
                     f"the gzip data grows past the limit of {limits.MAX_UNPACKING_RATIO} times its size; "
                     "if you trust it, unpack it first"
                 )
-            if piece:
-                yield piece
     if not member.eof:
         raise FileError("the gzip data is cut short")
+    yield from filter(None, held)
 
 
 def _marked_encoding(start: bytes) -> str | None:

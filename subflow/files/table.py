@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import ast
+import unicodedata
 import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from subflow.files import limits
 from subflow.files.cells import WHITESPACE, Row, split_table
 from subflow.files.header import (
     MAX_TITLE_ROWS,
@@ -20,6 +22,7 @@ from subflow.files.header import (
 from subflow.files.listing import Attributes, FileError, Listing, ListingBuilder, quote
 from subflow.files.numerals import convert_columns, is_numeral, number
 
+_NO_UNIT = {"", "-", "[-]", "(-)"}
 _NODE_NAMES = ("id", "node", "nodeid", "osmid", "name", "label")
 _COORDINATE_NAMES = {"x": ("x", "lon", "lng", "long", "longitude"), "y": ("y", "lat", "latitude")}
 
@@ -57,10 +60,12 @@ def parse_table(text: str, options: TableOptions) -> Listing:
         _refuse_size_line(body)
     names = _check_widths(header, body, delimiter)
     ends = _ends(header, body, names, options)
+    if header and _starts_with_units(body, ends):
+        body = body[1:]
 
     lines = [row.line for row in body]
     columns = _attribute_columns(names, body, ends)
-    if header is None and columns and all(map(is_numeral, filter(None, next(iter(columns.values()))))):
+    if header is None and columns and any(map(is_numeral, next(iter(columns.values())))):
         columns = dict(zip(["weight", *list(columns)[1:]], columns.values(), strict=True))
     if header is None and len(columns) == 1 and body[0].cells[-1].startswith("{"):
         data = [_dictionary(row) for row in body]
@@ -68,13 +73,14 @@ def parse_table(text: str, options: TableOptions) -> Listing:
         data = _records(convert_columns(columns, lines, delimiter, options.decimal), len(body))
 
     builder = ListingBuilder()
+    spellings: dict[str, str] = {}
     for row, attributes in zip(body, data, strict=True):
         u, v = (row.cells[i] if i < len(row.cells) else "" for i in ends)
         if not (u and v):
             raise FileError(f"an edge needs two ends, but the row has only {list_names(row.cells)}", row.line)
         if "\n" in u or "\n" in v:
             raise FileError("a label runs over several lines; is a quotation mark missing?", row.line)
-        builder.connect(u, v, attributes, row.line)
+        builder.connect(_first_spelling(u, spellings), _first_spelling(v, spellings), attributes, row.line)
     return builder.finish(None, declared=False)
 
 
@@ -104,6 +110,22 @@ def parse_node_table(text: str, decimal: str | None) -> dict[str, Attributes]:
             data[axis] = number(str(data.get(axis, "")), f"the {axis} of node {quote(node)}", row.line)
         nodes[node] = data
     return nodes
+
+
+def _first_spelling(label: str, spellings: dict[str, str]) -> str:
+    """Labels that no reader could tell apart are one: accents composed or not, spaces breaking or not."""
+    look = label if label.isascii() else unicodedata.normalize("NFC", label).replace("\u00a0", " ")
+    return spellings.setdefault(look, label)
+
+
+def _starts_with_units(body: list[Row], ends: tuple[int, int]) -> bool:
+    """Spot a row such as `-,-,km` under the header."""
+    if len(body) < 2 or any(map(is_numeral, body[0].cells)):
+        return False
+    labels = {cell for i in ends for cell in body[0].cells[i : i + 1]}
+    return labels <= _NO_UNIT and not any(
+        cell in labels for row in body[1:] for i in ends for cell in row.cells[i : i + 1]
+    )
 
 
 def _first_column(names: list[str], choices: Sequence[str]) -> int | None:
@@ -157,6 +179,8 @@ def _check_widths(header: Row | None, body: list[Row], delimiter: str) -> list[s
     width = len(first.cells)
     if header and body and all(map(is_numeral, header.cells)):  # a line of sizes, skipped on request
         return _check_widths(None, body, delimiter)
+    if width * len(body) > limits.MAX_EMPTY_CELLS + 20 * sum(len(row.cells) for row in body):
+        raise FileError(f"{width:,} columns of nearly empty cells are past the limit", first.line)
     for row in body:
         if header and row.cells == header.cells:
             raise FileError("the header is repeated here; keep one table in a file", row.line)
