@@ -3,6 +3,7 @@
 Only the names in ``__all__`` are public; the submodules may change between releases.
 """
 
+from cubic_tsp.cycles import count_hamiltonian_cycles, hamiltonian_cycles
 from cubic_tsp.tour import Tour
 
-__all__ = ["Tour"]
+__all__ = ["Tour", "count_hamiltonian_cycles", "hamiltonian_cycles"]

@@ -12,14 +12,14 @@ def all_tours(graph, forced=()):
     if not len(graph):
         return set()
     start, found = min(graph), set()
-    paths = [([start], [])]
+    around = {u: [(e[1], canonical(e)) for e in graph.edges(u, keys=True)] for u in graph}
+    paths = [((start,), ())]
     while paths:
         nodes, edges = paths.pop()
-        for u, v, key in graph.edges(nodes[-1], keys=True):
-            edge = canonical((u, v, key))
+        for v, edge in around[nodes[-1]]:
             if v not in nodes:
-                paths.append(([*nodes, v], [*edges, edge]))
-            elif v == start and len(nodes) == len(graph) and edge not in edges:
+                paths.append(((*nodes, v), (*edges, edge)))
+            elif v == start and len(nodes) == len(around) and edge not in edges:
                 found.add(frozenset([*edges, edge]))
     wanted = [canonical(edge) for edge in forced]
     return {t for t in found if all(any(e[: len(f)] == f for e in t) for f in wanted)}

@@ -1,0 +1,122 @@
+"""Listing and counting all the tours of a graph."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from cubic_tsp.instance import Instance, make_instance, tiny_tours
+from cubic_tsp.problem import Problem, read_problem
+from cubic_tsp.published._search import Search
+from cubic_tsp.tour import Tour, tour_of_edges
+from subflow._watch import Watch
+from subflow.arrays import Mask
+from subflow.errors import Infeasible
+from subflow.graph import as_graph
+from subflow.monitor import Monitor
+from subflow.stats import Stats
+
+BATCH_BYTES = 2**20
+
+
+def hamiltonian_cycles(
+    graph: object, *, forced: Iterable[Any] = (), weight: object = "weight"
+) -> Iterator[Tour]:
+    """Generate every tour once, in linear space. A graph without one yields nothing.
+
+    A tour is a set of edges: its direction and start do not count, and its choice among parallel edges
+    does. The arguments are those of `solve_cubic_tsp`, and are checked before the first tour is asked for.
+    The order is not that of cost, so a tour's ``optimal`` is true only if it meets a simple lower bound.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> sorted(tour.nodes for tour in hamiltonian_cycles(nx.complete_graph(4), forced=[(0, 1)]))
+    [[0, 1, 2, 3, 0], [0, 1, 3, 2, 0]]
+    """
+    problem = read_problem(graph, weight, forced)
+    return _tiny_tours(problem) if problem.graph.n < 3 else _tours(_instance(problem))
+
+
+def count_hamiltonian_cycles(
+    graph: object, *, forced: Iterable[Any] = (), time_limit: float | None = None, progress: bool = False
+) -> int:
+    """The number of tours that `hamiltonian_cycles` would generate. Weights are ignored.
+
+    Raises
+    ------
+    TimeoutError
+        If ``time_limit`` seconds pass first.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> count_hamiltonian_cycles(nx.dodecahedral_graph())
+    30
+    """
+    with Monitor(time_limit, progress, "counting tours") as monitor:
+        converted = as_graph(graph, symmetric=True)
+        problem = read_problem(converted, np.ones(converted.m, np.int64), forced)
+        if converted.n < 3:
+            return sum(1 for _ in tiny_tours(problem))
+        instance = _instance(problem)
+        return 0 if instance is None else count_by_search(instance, monitor)
+
+
+def count_by_search(instance: Instance, monitor: Monitor) -> int:
+    search = Search(instance, "listing", Watch(monitor))
+    copies = np.bincount(instance.link[instance.link >= 0])
+    bundles = np.flatnonzero(copies > 1)
+    if not len(bundles):
+        return search.count()
+    total = 0
+    for masks in _batches(instance, search):
+        patterns, repeats = np.unique(masks[:, bundles], axis=0, return_counts=True)
+        total += sum(int(r) * math.prod(copies[bundles[p]].tolist()) for p, r in zip(patterns, repeats))
+    return total
+
+
+def _instance(problem: Problem) -> Instance | None:
+    try:
+        return make_instance(problem)
+    except Infeasible:
+        return None
+
+
+def _batches(instance: Instance, search: Search) -> Iterator[Mask]:
+    """Tours as rows of a mask over the links. Batches start small, so the first tour comes early."""
+    size, largest = 1, max(1, BATCH_BYTES // len(instance.tail))
+    while len(masks := search.next_tours(size)):
+        yield masks
+        size = min(2 * size, largest)
+
+
+def _tours(instance: Instance | None) -> Iterator[Tour]:
+    if instance is None:
+        return
+    monitor = Monitor()
+    search = Search(instance, "listing", Watch(monitor))
+    bound = instance.bound_as_cost(instance.degree_bound())
+    usable = np.flatnonzero(instance.link >= 0)
+    copies: list[list[int]] = [[] for _ in instance.edge]
+    for edge, link in zip(usable.tolist(), instance.link[usable].tolist()):
+        copies[link].append(edge)
+    for masks in _batches(instance, search):
+        stats = Stats("listing", monitor.elapsed, search.counters())
+        for mask in masks:
+            if len(usable) == len(copies):
+                yield tour_of_edges(instance.problem, instance.edge[mask], stats, bound)
+                continue
+            for edges in product(*(copies[link] for link in np.flatnonzero(mask))):
+                yield tour_of_edges(instance.problem, edges, stats, bound)
+
+
+def _tiny_tours(problem: Problem) -> Iterator[Tour]:
+    stats = Stats("listing", 0.0, {"branches": 0})
+    bound = min((problem.costs.total(np.array(edges)) for edges in tiny_tours(problem)), default=None)
+    for edges in tiny_tours(problem):
+        yield tour_of_edges(problem, edges, stats, bound)
