@@ -248,12 +248,6 @@ cdef class Forests:
         self.add(z, ~candidate, i)
 
 
-cdef enum:  # what is known of a vertex, on one side
-    UNKNOWN = 0
-    ENCLOSED = 1  # its row is computed
-    ROOTED = 2  # so is this one's, and it has more than k disjoint paths to the root
-
-
 @cython.final
 cdef class CriticalSets(ExchangeArcs):
     """An orientation, and for each side and vertex the smallest critical set with it and without the root.
@@ -273,8 +267,9 @@ cdef class CriticalSets(ExchangeArcs):
     cdef bint changed  # since the rows and `sparse` were last made
 
     cdef uint64_t[:, ::1] rows  # at 2 * v + side
-    cdef vector[char] known  # likewise
+    cdef vector[int] size  # of each row; 0 until it is computed
     cdef vector[uint64_t] everything, reached  # rows of bits
+    cdef int reached_size
     cdef vector[int] queue, arrival  # one search: its vertices, and the direction into each
     cdef vector[int] trail  # the directions of which a copy has been turned round for the moment
     cdef readonly int64_t rows_computed
@@ -388,65 +383,76 @@ cdef class CriticalSets(ExchangeArcs):
                 bundles.push_back(self.outward.direction[slot] >> 1)
                 bundles.push_back(self.inward.direction[slot] >> 1)
             self.sparse.fill(self.n, bundles, self.end.data())
-        self.known.assign(2 * self.n, UNKNOWN)
-        self.known[2 * ROOT + OUT] = self.known[2 * ROOT + IN] = ROOTED
-        self.fill_row(2 * ROOT + OUT, self.everything.data())
-        self.fill_row(2 * ROOT + IN, self.everything.data())
+        self.size.assign(2 * self.n, 0)
+        self.fill_row(2 * ROOT + OUT, self.everything.data(), self.n)
+        self.fill_row(2 * ROOT + IN, self.everything.data(), self.n)
         self.changed = False
         return self.watch.tick(self.n)
 
-    cdef inline void fill_row(self, int place, const uint64_t* bits) noexcept nogil:
+    cdef inline void fill_row(self, int place, const uint64_t* bits, int size) noexcept nogil:
         memcpy(&self.rows[place, 0], bits, 8 * self.words)
+        self.size[place] = size
 
     cdef inline const uint64_t* row(self, int side, int v) except NULL nogil:
         if self.changed:
             self.refresh()
-        if self.known[2 * v + side] == UNKNOWN:
+        if not self.size[2 * v + side]:
             self.compute_row(side, v)
         return &self.rows[2 * v + side, 0]
 
     cdef int compute_row(self, int side, int v) except -1 nogil:
-        """Reverse k paths to the root in the sparse graph, and see what v then reaches in the whole."""
-        cdef int d, u, place = 2 * v + side
+        """Reverse k paths to the root in the sparse graph, and see what v then reaches in the whole.
+
+        A path may stop early at a *sink*: any vertex whose row is known and holds v. That row contains
+        v's, and equals it if v's holds the sink. So if k + 1 paths reach sinks, v's row is the least of
+        theirs, because only k paths can leave it.
+        """
+        cdef int d, u, path, place = 2 * v + side, least = 2 * ROOT + side
         self.rows_computed += 1
-        self.known[place] = ENCLOSED
         if self.surplus[place] <= 0:
             memset(&self.rows[place, 0], 0, 8 * self.words)
             toggle(&self.rows[place, 0], v)
+            self.size[place] = 1
             return 0
         self.trail.clear()
-        for _ in range(self.k):
-            u = self.explore(self.sparse, side, v, NONE)
+        for path in range(self.k + 1):
+            if path < self.k:
+                u = self.explore(self.sparse, side, v, NONE)
+            else:
+                u = self.explore(self.whole, side, v, NONE)
             if u == NONE:
-                with gil:
-                    raise AssertionError("the orientation is not k-arc-connected")
+                self.fill_row(place, self.reached.data(), self.reached_size)
+                break
+            if self.size[2 * u + side] < self.size[least]:
+                least = 2 * u + side
             while u != v:
                 d = self.arrival[u]
                 self.copies[d ^ side] -= 1
                 self.copies[d ^ side ^ 1] += 1
                 self.trail.push_back(d ^ side)
                 u = self.end[d ^ 1]
-        if self.explore(self.whole, side, v, NONE) == NONE:
-            self.fill_row(place, self.reached.data())
         else:
-            self.known[place] = ROOTED
-            self.fill_row(place, self.everything.data())
-            if self.surplus[2 * ROOT + (side ^ 1)] <= 0:  # the root's own need makes all the rest critical
-                toggle(&self.rows[place, 0], ROOT)
+            self.fill_row(place, &self.rows[least, 0], self.size[least])
+            if self.size[place] == self.n and self.surplus[2 * ROOT + (side ^ 1)] <= 0:
+                toggle(&self.rows[place, 0], ROOT)  # the root's own need makes all the rest critical
+                self.size[place] -= 1
         for d in self.trail:
             self.copies[d] += 1
             self.copies[d ^ 1] -= 1
         return 0
 
-    cdef int explore(self, Adjacency graph, int side, int source, int goal) except -2 nogil:
-        """Search breadth first for the goal, or with none for a vertex known to be ROOTED.
+    cdef inline bint is_sink(self, int place, int v) noexcept nogil:
+        return self.size[place] > 1 and has(&self.rows[place, 0], v)
 
-        Such a vertex is as good as the root, because no set that only k copies leave can separate them.
+    cdef int explore(self, Adjacency graph, int side, int source, int goal) except -2 nogil:
+        """Search breadth first for the goal, or with none for a sink.
+
         Returns the vertex found, or NONE with everything reachable in ``reached``.
         """
         cdef uint64_t* reached = self.reached.data()
         cdef const int64_t* copies = self.copies.data()
         cdef const Step* steps = graph.steps.data()
+        cdef const int* first = graph.first.data()
         cdef int* queue = self.queue.data()
         cdef int turn = 0, size = 1, work = self.words, v, j, u
         memset(reached, 0, 8 * self.words)
@@ -455,16 +461,17 @@ cdef class CriticalSets(ExchangeArcs):
         while turn < size:
             v = queue[turn]
             turn += 1
-            work += graph.first[v + 1] - graph.first[v]
-            for j in range(graph.first[v], graph.first[v + 1]):
+            work += first[v + 1] - first[v]
+            for j in range(first[v], first[v + 1]):
                 u = steps[j].end
-                if copies[steps[j].direction ^ side] and not has(reached, u):
+                if not has(reached, u) and copies[steps[j].direction ^ side]:
                     self.arrival[u] = steps[j].direction
-                    if u == goal or (goal == NONE and self.known[2 * u + side] == ROOTED):
+                    if u == goal or (goal == NONE and self.is_sink(2 * u + side, source)):
                         self.watch.tick(work)
                         return u
                     toggle(reached, u)
                     queue[size] = u
                     size += 1
+        self.reached_size = size
         self.watch.tick(work)
         return NONE

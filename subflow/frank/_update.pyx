@@ -49,6 +49,10 @@ class Unbounded(Exception):
     """A cycle of negative cost can carry any amount."""
 
 
+class TooLarge(Exception):
+    """A flow would pass MAX_FLOW."""
+
+
 class Stalled(Exception):
     """More augmentations were made at one potential than a submodular function can need."""
 
@@ -371,6 +375,6 @@ cdef class PrimalDual:
     cdef int push(self, int e, int64_t amount) except -1 nogil:
         if not -LARGEST <= self.flow[e] + amount <= LARGEST:
             with gil:
-                raise OverflowError
+                raise TooLarge
         self.flow[e] += amount
         return self.exchange.pushed(e, amount)

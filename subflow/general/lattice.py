@@ -1,0 +1,162 @@
+"""The sets of finite bound between two given sets, presented to Wolfe's method as all subsets."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import reduce
+from itertools import accumulate
+from operator import or_
+
+import numpy as np
+
+from subflow.frank.dual import members
+from subflow.general.function import SetFunction, show
+from subflow.general.wolfe import Contradiction, Order
+
+# The smallest set of finite bound that contains a set and avoids a vertex; None if there is none.
+Closure = Callable[[int, int], int | None]
+
+MAX_TABULATED = 16  # nodes
+
+
+class InfiniteValue(Exception):
+    """A set that was taken to have a finite bound has none."""
+
+    def __init__(self, bits: int) -> None:
+        self.bits = bits
+
+
+def stated_closure(function: SetFunction) -> Closure | None:
+    """The bound's own ``closure`` method, if it has one."""
+    if (method := getattr(function.bound, "closure", None)) is None:
+        return None
+
+    def closure(inside: int, avoided: int) -> int | None:
+        nodes = method(frozenset(function.labels(inside)), function.nodes[avoided])
+        if nodes is None:
+            return None
+        bits = function.bits(nodes, "the bound's closure")
+        if inside & ~bits:
+            raise ValueError(f"the closure of {show(function.labels(inside))} must contain that set")
+        return None if bits >> avoided & 1 else bits
+
+    return closure
+
+
+def tabulated_closure(function: SetFunction, infinite: int) -> Closure:
+    """Values alone cannot lead to the finite sets, which may be few: only asking for all of them can."""
+    if function.n > MAX_TABULATED:
+        raise ValueError(
+            f"bound({show(function.labels(infinite))}) is infinite. On more than {MAX_TABULATED} nodes, say "
+            "which sets have a finite bound: wrap it in subflow.oracles.Restricted"
+        )
+    finite = np.array([x for x in range(1, function.everything) if function.value(x) < math.inf], np.int64)
+
+    def closure(inside: int, avoided: int) -> int | None:
+        sets = finite[finite & (inside | 1 << avoided) == inside]
+        if not len(sets):
+            return None
+        smallest = int(sets[0])
+        if (uncovering := sets[sets & smallest != smallest]).size:  # their intersection is not listed
+            function.check_pair(smallest, int(uncovering[0]))
+        return smallest
+
+    return closure
+
+
+class Interval:
+    """The *slack*, bound less inflow, of the finite sets that contain ``inside`` and avoid ``outside``.
+
+    Any two of them cross or nest, so they form a lattice on which the slack is submodular. Its
+    *elements* are the groups of vertices that only come together. A choice of elements stands for the
+    smallest member that holds them, and pays a penalty for each other element that this brings in. The
+    penalties outweigh any gain from an element, so the extension is submodular with the same minimum.
+    """
+
+    def __init__(self, function: SetFunction, inflow: Sequence[int], bottom: int, needs: dict[int, int]):
+        """``needs`` maps each vertex that may join ``bottom`` to the smallest member that holds it."""
+        self.function, self.bottom = function, bottom
+        groups: dict[int, int] = {}
+        for v, member in needs.items():
+            groups[member] = groups.get(member, 0) | 1 << v
+        self.needs, self.groups = list(groups), list(groups.values())
+        self.size = len(groups)
+        self.bottom_inflow = sum(inflow[v] for v in members(bottom))
+        self.inflow = [sum(inflow[v] for v in members(group)) for group in self.groups]
+        self.element = {v: i for i, group in enumerate(self.groups) for v in members(group)}
+        self.penalty = [0] * self.size
+        implied = reduce(or_, (need ^ group for need, group in groups.items()), 0) & ~bottom
+        self.plain = not implied
+        for i in {self.element[v] for v in members(implied)}:
+            without = self._largest_without(i)
+            before, after = self._values([without, without | self.groups[i]])
+            self.penalty[i] = max(0, before - after + self.inflow[i])
+
+    @classmethod
+    def between(
+        cls, function: SetFunction, closure: Closure | None, inflow: Sequence[int], inside: int, outside: int
+    ) -> Interval | None:
+        """None if every such set has an infinite bound."""
+        free = function.everything & ~outside
+        if closure is None:
+            return cls(function, inflow, inside, {v: inside | 1 << v for v in members(free & ~inside)})
+        avoided = outside.bit_length() - 1
+        bottom = closure(inside, avoided)
+        if bottom is None or bottom & outside:
+            return None
+        found = {v: closure(bottom | 1 << v, avoided) for v in members(free & ~bottom)}
+        needs = {v: member for v, member in found.items() if member is not None and not member & outside}
+        for member in set(needs.values()):
+            if any(needs.get(v, -1) & ~member for v in members(member & ~bottom)):
+                raise ValueError(
+                    f"the bound's closure gave {show(function.labels(member))}, and a larger set for a part "
+                    "of it; it must return the smallest set of finite bound"
+                )
+        return cls(function, inflow, bottom, needs)
+
+    def member(self, elements: Sequence[int]) -> int:
+        return self.chain(elements)[-1]
+
+    def chain(self, order: Sequence[int]) -> list[int]:
+        return list(accumulate(map(self.needs.__getitem__, order), or_, initial=self.bottom))
+
+    def prefixes(self, order: Order) -> list[int]:
+        """The extended function on each prefix of the order."""
+        chain = self.chain(order)
+        if self.plain:
+            steps = [self.inflow[i] for i in order]
+        else:
+            steps = []
+            for i, before, after in zip(order, chain, chain[1:]):
+                joining = {self.element[v] for v in members(after ^ before)}
+                steps.append(self.penalty[i] + sum(self.inflow[j] - self.penalty[j] for j in joining))
+        taken = accumulate(steps, initial=self.bottom_inflow)
+        return [value - amount for value, amount in zip(self._values(chain), taken)]
+
+    def explain(self, contradiction: Contradiction) -> None:
+        """Raise NotSubmodular: either two members break the inequality, or a penalty was too small."""
+        order, chosen = contradiction.order, set(contradiction.elements)
+        for size, element in enumerate(order):
+            if element in chosen:
+                earlier = [i for i in order[:size] if i in chosen]
+                a, b = self.member([*earlier, element]), self.member(order[:size])
+                self.function.check_pair(a, b)
+                grown = self.member(earlier)
+                for i in sorted(
+                    {self.element[v] for v in members(a & b & ~grown)}, key=self.needs.__getitem__
+                ):
+                    grown |= self.groups[i]
+                    self.function.check_pair(grown, self._largest_without(i))
+
+    def _largest_without(self, i: int) -> int:
+        return reduce(or_, (need for need in self.needs if not need & self.groups[i]), self.bottom)
+
+    def _values(self, chain: list[int]) -> list[int]:
+        values = list(self.function.chain(chain))
+        if math.inf in values:
+            place = values.index(math.inf)
+            for need in self.needs if place else ():
+                self.function.check_pair(chain[place - 1], need)
+            raise InfiniteValue(chain[place])
+        return values  # type: ignore[return-value]
