@@ -1,3 +1,12 @@
 """The cheapest arcs that meet every directed cut."""
 
-__all__: list[str] = []
+from dicut.feedback import FeedbackArcSet, min_feedback_arc_set
+from dicut.result import DicutCover
+from dicut.solve import min_dicut_cover
+
+__all__ = [
+    "DicutCover",
+    "FeedbackArcSet",
+    "min_dicut_cover",
+    "min_feedback_arc_set",
+]

@@ -1,3 +1,12 @@
 """The cheapest way to direct a network's edges so that it is k-arc-connected."""
 
-__all__: list[str] = []
+from orientation.one_way import OneWayPlan, plan_one_way
+from orientation.result import Orientation
+from orientation.solve import orient
+
+__all__ = [
+    "OneWayPlan",
+    "Orientation",
+    "orient",
+    "plan_one_way",
+]

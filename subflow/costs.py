@@ -101,6 +101,8 @@ def edge_costs(
         return f"the {name} of edge {graph.edge(i)!r}"
 
     raw: Any
+    if isinstance(spec, Costs):
+        return spec
     if spec is None:
         raw = np.ones(graph.m, np.int64) if graph.entries is None else _entries(graph, graph.entries)
     elif isinstance(spec, str):

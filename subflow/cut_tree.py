@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from subflow import _trees
-from subflow.arrays import Indices, Integers, frozen
+from subflow.arrays import Indices, Integers, Mask, frozen
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +34,31 @@ class CutTree:
         """The family with no weight."""
         return cls(n, np.append(np.full(n, n, np.int32), np.int32(-1)), np.zeros(n + 1, np.int64))
 
+    def lift(self, vertex_of: Indices) -> CutTree:
+        """The same family on a graph whose vertex v is part of ``vertex_of[v]`` here, or of none if -1."""
+        n = len(vertex_of)
+        above = np.concatenate([np.where(vertex_of < 0, len(self.parent) - 1, vertex_of), self.parent])
+        parent = np.where(above < 0, above, above + n).astype(np.int32)
+        return CutTree(n, parent, np.concatenate([np.zeros(n, np.int64), self.weight]))
+
+    def keeping(self, kept: Mask) -> CutTree:
+        """The same tree with weight only on the nodes that are ``kept``."""
+        return CutTree(self.n, self.parent, np.where(kept, self.weight, 0))
+
+    def crossings(self, tail: Indices, head: Indices) -> tuple[Integers, Integers]:
+        """For each node, how many of the arcs leave its set, and how many enter it."""
+        size = len(self.parent)
+        within = np.bincount(_trees.meeting_points(self.parent, tail, head), minlength=size)
+        leaving, entering = (
+            _trees.sum_below(self.parent, np.bincount(end, minlength=size) - within) for end in (tail, head)
+        )
+        return leaving, entering
+
+    def loads(self, tail: Indices, head: Indices) -> Integers:
+        """For each arc, the weight that it would serve if reversed, less the weight that it serves now."""
+        potential = _trees.sum_above(self.parent, self.weight)
+        return potential[head] - potential[tail]
+
     def members(self, node: int) -> Indices:
         """The vertices below a node."""
         order, start, size = self._layout
@@ -48,6 +73,12 @@ class CutTree:
     def sizes(self) -> Indices:
         """The number of vertices below each node."""
         return self._layout[2]
+
+    @property
+    def sole_vertices(self) -> Indices:
+        """For each node, the vertex below it if there is exactly one, and otherwise -1."""
+        order, start, size = self._layout
+        return np.where(size == 1, np.append(order, np.int32(-1))[start], np.int32(-1))
 
     @cached_property
     def _layout(self) -> tuple[Indices, Indices, Indices]:

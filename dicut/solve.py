@@ -1,0 +1,160 @@
+"""``min_dicut_cover``, by reduction to orientation."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from dicut.result import DicutCover, Packing
+from dicut.task import MAX_COPIES, Task, read_task
+from orientation import pieces, reduction
+from orientation.infeasible import name_set
+from subflow.arguments import one_of
+from subflow.arrays import Indices, Integers, Mask, frozen
+from subflow.cut_tree import CutTree
+from subflow.engines import METHODS
+from subflow.errors import Infeasible, sample
+from subflow.graph import components
+from subflow.monitor import Monitor
+from subflow.problem import Reorientation, Unsolvable
+from subflow.stats import Stats
+
+
+def min_dicut_cover(
+    digraph: Any,
+    costs: Any = None,
+    *,
+    k: int = 1,
+    piecewise: bool = False,
+    method: str = "auto",
+    time_limit: float | None = None,
+    progress: bool = False,
+) -> DicutCover:
+    """Choose the cheapest arcs such that every dicut contains at least k of them.
+
+    A dicut is a cut whose arcs all cross one way. For k = 1, making the chosen arcs two-way lets every
+    node reach every other.
+
+    Parameters
+    ----------
+    digraph
+        A NetworkX digraph, a sequence of arcs, an (m, 2) integer array or a square sparse array.
+    costs
+        One number per arc: an attribute name, a mapping, a function of (u, v, data) or an array. None
+        means all ones, or a sparse array's entries. An arc that costs ``math.inf`` is never chosen.
+    k
+        How many chosen arcs every dicut must contain.
+    piecewise
+        Treat each weak component alone.
+    method
+        "laminar" is fastest. "frank" takes O(n²m) time for k = 1 and O(n²) space. "auto" runs the first
+        and keeps the bound of the second.
+    time_limit
+        Seconds after which to raise TimeoutError.
+    progress
+        Show a progress bar on standard error.
+
+    Raises
+    ------
+    subflow.Infeasible
+        If a dicut has fewer than k arcs to choose from. Its ``witness`` holds the side they enter.
+    ValueError, TypeError
+        For bad input.
+
+    References
+    ----------
+    A. Frank, How to make a digraph strongly connected, Combinatorica 1 (1981).
+
+    Examples
+    --------
+    >>> cover = min_dicut_cover([("a", "b"), ("b", "c"), ("a", "c")], [2, 2, 5])
+    >>> cover.arcs, cover.cost, cover.verify()
+    ([('a', 'b'), ('b', 'c')], 4, True)
+    """
+    one_of(method, METHODS, "method")
+    with Monitor(time_limit, progress, "covering dicuts") as monitor:
+        task = read_task(digraph, k, costs, piecewise)
+        graph, grid = task.graph, task.costs.on_grid()
+        if not piecewise:
+            _reject_islands(task)
+        n, vertex_of, bridges = _contract(task)
+        tail, head = vertex_of[graph.tail], vertex_of[graph.head]
+        between = tail != head
+        try:
+            problem = _reduce(task, n, tail[between], head[between], between, grid.values)
+            solution = reduction.solve(problem, method, monitor, piecewise=task.piecewise)
+        except Unsolvable as error:
+            raise _small_dicut(task, error.family.lift(vertex_of)) from None
+        chosen = bridges | (grid.values < 0)
+        chosen[between] |= solution.flow > 0
+        exponent = None if task.costs.integral else grid.exponent
+        return DicutCover(
+            task.costs.total(chosen),
+            frozen(chosen),
+            Packing(
+                graph, solution.family.lift(vertex_of), exponent, np.where(bridges, grid.values, 0).clip(0)
+            ),
+            Stats(solution.method, monitor.elapsed, solution.counters),
+            task,
+        )
+
+
+def _contract(task: Task) -> tuple[int, Indices, Mask]:
+    """Contract the strong components, which no dicut splits, and for k = 1 the bridges, each a dicut.
+
+    Returns the number of vertices left, the one that each old vertex became, and the bridges.
+    """
+    graph = task.graph
+    n, vertex_of = components(graph.n, graph.tail, graph.head, strong=True)
+    tail, head = vertex_of[graph.tail], vertex_of[graph.head]
+    bridges = np.zeros(graph.m, bool)
+    if task.k == 1:
+        bridges = pieces.bridges(n, tail, head) & ~task.costs.infinite
+        if bridges.any():
+            n, merged = components(n, tail[bridges], head[bridges])
+            vertex_of = merged[vertex_of]
+    return n, vertex_of, bridges
+
+
+def _reduce(task: Task, n: int, tail: Indices, head: Indices, arcs: Mask, cost: Integers) -> Reorientation:
+    """Each arc becomes a bundle, whose reversed copies are the cover.
+
+    More than k copies always keep their direction, so only dicuts can be tight. For k = 1 a second free
+    copy, which an optimum never needs, keeps the dual from loading an arc past its cost.
+    """
+    k, barred = task.demand, task.costs.infinite[arcs]
+    if (k + 2) * len(tail) > MAX_COPIES:
+        raise ValueError(f"k={task.k} is too large: (k + 2) times the arcs may be at most {MAX_COPIES:,}")
+    free = np.where(barred, 0, 2 if k == 1 else 1).astype(np.int32)
+    need = np.full(n, k, np.int32)
+    return Reorientation(n, k, tail, head, cost[arcs].clip(0), k + 2 - free, free, need, need)
+
+
+def _reject_islands(task: Task) -> None:
+    graph = task.graph
+    count, label = components(graph.n, graph.tail, graph.head)
+    if count > 1:
+        island = np.flatnonzero(label == np.bincount(label).argmin()).astype(np.int32)
+        raise Infeasible(
+            f"the graph is not connected: no arc joins {name_set(graph, island)} to the rest; "
+            "use piecewise=True to repair each component alone",
+            [set(graph.label(island))],
+        )
+
+
+def _small_dicut(task: Task, family: CutTree) -> Infeasible:
+    """Choosing every allowed arc serves all sets at once, so one of the family fails even then."""
+    graph, allowed = task.graph, ~task.costs.infinite
+    leaving, entering = family.crossings(graph.tail, graph.head)
+    choices = np.add(*family.crossings(graph.tail[allowed], graph.head[allowed]))
+    failing = (family.weight != 0) & (np.minimum(leaving, entering) == 0) & (choices < task.demand)
+    node = int(failing.argmax())
+    inside = np.zeros(graph.n, bool)
+    inside[family.members(node)] = True
+    arcs = graph.edges(inside[graph.tail] != inside[graph.head])
+    return Infeasible(
+        f"the dicut {sample(arcs, len(arcs))} has {choices[node]} arc(s) of finite cost, but k={task.k} "
+        "must be chosen from every dicut; lower k, or add or allow an arc there",
+        [set(graph.label(np.flatnonzero(inside if entering[node] else ~inside)))],
+    )

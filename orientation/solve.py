@@ -1,0 +1,133 @@
+"""``orient``: check the input, reduce it to reversals from the cheaper directions, and solve."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from orientation import infeasible, pieces, reduction
+from orientation.result import Orientation
+from orientation.task import Task, read_task
+from subflow.arguments import one_of
+from subflow.arrays import Indices, Integers, Mask, frozen
+from subflow.certificate import Certificate
+from subflow.engines import METHODS
+from subflow.monitor import Monitor
+from subflow.problem import Reorientation, Unsolvable
+from subflow.stats import Stats
+
+
+def orient(
+    graph: Any,
+    k: int = 1,
+    costs: Any = None,
+    *,
+    indegree: Mapping[Any, tuple[int | None, float | None]] | None = None,
+    piecewise: bool = False,
+    method: str = "auto",
+    time_limit: float | None = None,
+    progress: bool = False,
+) -> Orientation:
+    """Direct every edge, at least cost, so that the graph is k-arc-connected.
+
+    Parameters
+    ----------
+    graph
+        A NetworkX graph, a sequence of pairs, an (m, 2) integer array or a square sparse array.
+    k
+        How many arc-disjoint paths must lead from every node to every other.
+    costs
+        The cost of each direction of each edge; ``math.inf`` forbids one. A mapping from (u, v), a
+        function of (u, v, data), or an (m, 2) array (as listed, reversed). For a digraph or an edge
+        list, also the cost of reversing each arc, as an attribute name or an array, or a pair of
+        attribute names (keep, reverse). None asks for the fewest reversals of a digraph, and for any
+        valid orientation of other graphs.
+    indegree
+        Bounds (low, high) on the number of ``arcs`` that enter a node. None leaves an end open.
+    piecewise
+        Orient each maximal 2k-edge-connected subgraph, and leave the edges between them two-way.
+    method
+        "laminar" is fastest. "frank" takes O(k³n³ + kn²m) time and O(n²) space. "auto" runs the first
+        and keeps the bound of the second.
+    time_limit
+        Seconds after which to raise TimeoutError.
+    progress
+        Show a progress bar on standard error.
+
+    Raises
+    ------
+    subflow.Infeasible
+        If there is no such orientation. Its ``witness`` lists node sets that prove it.
+    ValueError, TypeError
+        For bad input.
+
+    References
+    ----------
+    A. Frank, An algorithm for submodular functions on graphs, Annals of Discrete Mathematics 16 (1982).
+
+    Examples
+    --------
+    >>> result = orient([("a", "b"), ("b", "c"), ("a", "c")], costs=[5, 5, 7])
+    >>> result.arcs, result.cost, result.verify()
+    ([('a', 'b'), ('b', 'c'), ('c', 'a')], 7, True)
+    """
+    one_of(method, METHODS, "method")
+    with Monitor(time_limit, progress, "orienting") as monitor:
+        task = read_task(graph, k, costs, piecewise, indegree)
+        graph, grid, forbidden = task.graph, task.costs.on_grid(), task.costs.infinite
+        saving = grid.values[:, 0] - grid.values[:, 1]
+        flipped = forbidden[:, 0] | ((saving > 0) & ~forbidden[:, 1])
+        fixed = forbidden[:, 0] | forbidden[:, 1]
+        cut_number = np.full(graph.m, -1, np.int32)
+        if piecewise:
+            cut_number = pieces.split(graph.n, graph.tail, graph.head, task.demand, monitor)
+        inside = (cut_number < 0) & (graph.tail != graph.head)
+        two_way = (cut_number >= 0) & ~fixed
+
+        problem = _reduce(task, inside, two_way, flipped, fixed, saving, monitor)
+        try:
+            solution = reduction.solve(problem, method, monitor, piecewise=task.piecewise)
+        except Unsolvable as error:
+            raise infeasible.explain(task, problem, error.family, monitor) from None
+        flipped[inside] ^= solution.flow > 0
+        flipped &= ~two_way
+        return Orientation(
+            task.costs.total(np.column_stack([~flipped & ~two_way, flipped])),
+            frozen(flipped),
+            Certificate(graph, solution.family, None if task.costs.integral else grid.exponent),
+            Stats(solution.method, monitor.elapsed, solution.counters),
+            task,
+            frozen(cut_number),
+        )
+
+
+def _reduce(
+    task: Task, inside: Mask, two_way: Mask, flipped: Mask, fixed: Mask, saving: Integers, monitor: Monitor
+) -> Reorientation:
+    """The edges ``inside`` the pieces, each starting in its cheaper direction."""
+    graph = task.graph
+    tail, head = np.where(flipped, graph.head, graph.tail), np.where(flipped, graph.tail, graph.head)
+    settled_heads = head[~inside & ~two_way]
+    tail, head, fixed = tail[inside], head[inside], fixed[inside]
+    degree = np.bincount(tail, minlength=graph.n) + np.bincount(head, minlength=graph.n)
+    if not task.piecewise and graph.n > 1 and degree.min() < 2 * task.demand:
+        infeasible.reject_thin_cut(task, monitor)
+    need_out, need_in = _needs(task, degree, settled_heads)
+    cost = np.where(fixed, 0, np.abs(saving[inside]))
+    copies = fixed.astype(np.int32)
+    return Reorientation(graph.n, task.demand, tail, head, cost, copies, 1 - copies, need_out, need_in)
+
+
+def _needs(task: Task, degree: Integers, settled_heads: Indices) -> tuple[Indices, Indices]:
+    """How many of its undecided edges must leave each vertex, and how many must enter it."""
+    least = np.where(degree > 0, task.demand, 0).astype(np.int32)
+    if task.bounds is None:
+        return least, least
+    low, high = (task.bounds - np.bincount(settled_heads, minlength=task.graph.n)[:, None]).T
+    need_out, need_in = np.maximum(least, degree - high), np.maximum(least, low)
+    overloaded = need_out + need_in > degree
+    if overloaded.any():
+        raise infeasible.degree_bound(task, int(overloaded.argmax()))
+    return need_out.astype(np.int32), need_in.astype(np.int32)

@@ -1,0 +1,21 @@
+from libc.stdint cimport int64_t
+
+
+cdef extern from "subflow/laminar/length.h" nogil:
+    cdef cppclass Length:
+        int64_t cost
+        int64_t tie
+        Length operator+(Length)
+        Length operator-(Length)
+        Length operator*(int)
+        bint operator<(Length)
+        bint operator==(Length)
+
+    Length make_length(int64_t cost, int64_t tie)
+
+    cdef cppclass Frontier:
+        Length radius
+        void clear()
+        void push(Length key, int node) except +
+        int top() except +
+        void pop()

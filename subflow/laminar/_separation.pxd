@@ -1,0 +1,36 @@
+cimport cython
+from libc.stdint cimport int64_t, uint64_t
+from libcpp.vector cimport vector
+
+from subflow.laminar._family cimport Family
+
+
+cdef struct Visit:
+    int64_t seen  # the number of the last search, or depth-first step, that came here
+    int64_t safe  # equals Separation.sweep once the node counts as a sink
+    int via  # breadth first: the link that led here; depth first: the next link to try
+    int spilled  # units sent from here to the outside of the quotient
+
+
+@cython.final
+cdef class Separation:
+    cdef Family family
+    cdef vector[Visit] visits
+    cdef vector[int] sent  # per link: units sent away from this end, less those sent toward it
+    cdef vector[int] used_links, used_nodes  # where `sent` and `spilled` must be cleared
+    cdef vector[int] queue, order, path
+    cdef vector[int64_t] heads
+    cdef int64_t clock, sweep
+    cdef uint64_t random
+    # The violated sets found, each a run of siblings: members[ends[i - 1]:ends[i]].
+    cdef vector[int] members, ends
+
+    cdef int prepare(self) except -1 nogil
+    cdef int probe(self, int x, int side, int64_t budget) except -1 nogil
+    cdef int check(self, int parent) except -1 nogil
+    cdef int send(self, int source, int side, int64_t budget) except -1 nogil
+    cdef int find_path(self, int source, int side, int64_t budget, int* room) except -2 nogil
+    cdef void clear_flow(self) noexcept nogil
+    cdef int find_dead_end(self, int source, int side) except -1 nogil
+    cdef int outside(self, int x, int side) noexcept nogil
+    cdef int report(self, size_t first) except -1 nogil

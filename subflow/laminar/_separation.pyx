@@ -1,0 +1,222 @@
+"""Find violated sets inside one quotient.
+
+While every member of the family is tight, the orientation is k-arc-connected exactly when every
+quotient is. A union of siblings crosses no member, so nothing ever needs uncrossing.
+"""
+
+import numpy as np
+
+cimport cython
+from libc.stdint cimport INT64_MAX, int64_t
+
+from subflow.laminar._family cimport NONE, Family, Link, Node
+
+
+@cython.final
+cdef class Separation:
+    def __init__(self, Family family):
+        self.family = family
+        self.visits.reserve(2 * family.n)
+        self.sent.resize(family.links.size())
+
+    def label_violated_sets(self):
+        """Check a family of single vertices. Number the sets found; other vertices get -1."""
+        with nogil:
+            self.check(self.family.root)
+        labels = np.full(self.family.n, -1, np.int32)
+        sizes = np.diff(np.array(self.ends, np.intp), prepend=0)
+        labels[np.array(self.members, np.intp)] = np.repeat(np.arange(len(sizes)), sizes)
+        return labels
+
+    cdef int prepare(self) except -1 nogil:
+        self.visits.resize(self.family.nodes.size())
+        self.members.clear()
+        self.ends.clear()
+        self.family.stamp += 1
+        self.sweep += 1
+        return 0
+
+    cdef int probe(self, int x, int side, int64_t budget) except -1 nogil:
+        """Look for one violated set around x, reading about ``budget`` links per unit of k."""
+        self.prepare()
+        self.send(x, side, budget)
+        self.clear_flow()
+        return 0
+
+    cdef int check(self, int parent) except -1 nogil:
+        """Find disjoint violated sets of children, at least one if there is any.
+
+        Each child in turn must be able to send k units to the outside and the children before it.
+        """
+        cdef int side, x = self.family.nodes[parent].first_child
+        cdef size_t i, j
+        self.prepare()
+        self.order.clear()
+        while x != NONE:
+            self.order.push_back(x)
+            x = self.family.nodes[x].next_sibling
+        if self.family.k > 1:  # in random order, a sink is near
+            for i in range(1, self.order.size()):
+                self.random = self.random * 6364136223846793005ULL + 1442695040888963407ULL
+                j = ((self.random >> 32) * (i + 1)) >> 32
+                self.order[i], self.order[j] = self.order[j], self.order[i]
+        for side in range(2):
+            self.sweep += 1
+            if self.family.k > 1 and parent == self.family.root:  # a stand-in for the outside
+                self.visits[self.order[0]].safe = self.sweep
+            for x in self.order:
+                if self.visits[x].safe != self.sweep:
+                    if self.family.k == 1:
+                        self.find_dead_end(x, side)
+                    else:
+                        self.send(x, side, INT64_MAX)
+            self.clear_flow()
+        return 0
+
+    cdef int send(self, int source, int side, int64_t budget) except -1 nogil:
+        """Send k units from a node to the sinks, or report the set that traps them.
+
+        The flow is kept: a set without sinks passes on whatever enters it, so its cut is measured right.
+        """
+        cdef int x, end, link, amount, room, missing = self.family.k
+        cdef Link* links = self.family.links.data()
+        while missing:
+            room = 0
+            end = x = self.find_path(source, side, budget, &room)
+            if end == NONE:
+                return self.report(0)
+            amount = min(missing, room) if room else missing
+            if amount > 1:
+                while x != source:
+                    link = self.visits[x].via
+                    amount = min(amount, links[link].copies[side] - self.sent[link])
+                    x = links[self.family.slots[link].twin].far
+            missing -= amount
+            if room:
+                self.visits[end].spilled += amount
+                self.used_nodes.push_back(end)
+            while end != source:
+                link = self.visits[end].via
+                self.sent[link] += amount
+                self.used_links.push_back(link)
+                link = self.family.slots[link].twin
+                self.sent[link] -= amount
+                end = links[link].far
+        self.visits[source].safe = self.sweep
+        return 0
+
+    cdef int find_path(self, int source, int side, int64_t budget, int* room) except -2 nogil:
+        """Search the residual graph for a sink, or for a node with ``room`` toward the outside.
+
+        Past the budget any node will do. Returns NONE if the search is trapped in ``queue``.
+        """
+        cdef int x, y, link, inside, end = NONE
+        cdef size_t done = 0
+        cdef int64_t work = 0
+        cdef Link* links = self.family.links.data()
+        cdef Visit* visits = self.visits.data()
+        cdef bint enclosed = self.family.nodes[source].parent != self.family.root
+        self.clock += 1
+        visits[source].seen = self.clock
+        self.queue.clear()
+        self.queue.push_back(source)
+        while done < self.queue.size() and end == NONE:
+            x = self.queue[done]
+            done += 1
+            link, inside = self.family.nodes[x].first_link, 0
+            while link != NONE:
+                y = links[link].far
+                work += 1
+                inside += links[link].copies[side]
+                if links[link].copies[side] > self.sent[link] and visits[y].seen != self.clock:
+                    visits[y].seen, visits[y].via = self.clock, link
+                    if visits[y].safe == self.sweep or work > budget:
+                        end = y
+                        break
+                    self.queue.push_back(y)
+                link = links[link].next
+            if enclosed and end == NONE:
+                room[0] = self.family.crossing(x, side) - inside - visits[x].spilled
+                if room[0]:
+                    end = x
+        self.family.watch.tick(work + 1)
+        return end
+
+    cdef void clear_flow(self) noexcept nogil:
+        cdef int x, link
+        for link in self.used_links:
+            self.sent[link] = self.sent[self.family.slots[link].twin] = 0
+        for x in self.used_nodes:
+            self.visits[x].spilled = 0
+        self.used_links.clear()
+        self.used_nodes.clear()
+
+    cdef int find_dead_end(self, int source, int side) except -1 nogil:
+        """For k = 1: walk depth first until a sink is met or a strong component without exit closes.
+
+        Everything walked then reaches a sink or that component, so a whole sweep is linear. ``queue``
+        holds the nodes walked, and ``heads`` the first step of each open component on the path.
+        """
+        cdef int link, x, y = source
+        cdef int64_t began = self.clock, work = 0
+        cdef Link* links = self.family.links.data()
+        cdef Node* nodes = self.family.nodes.data()
+        cdef Visit* visits = self.visits.data()
+        cdef bint enclosed = nodes[source].parent != self.family.root
+        self.queue.clear()
+        self.path.clear()
+        self.heads.clear()
+        while visits[y].safe != self.sweep:
+            if visits[y].seen > began:
+                while self.heads.back() > visits[y].seen:
+                    self.heads.pop_back()
+            else:
+                self.clock += 1
+                visits[y].seen, visits[y].via = self.clock, nodes[y].first_link
+                self.queue.push_back(y)
+                if enclosed and self.outside(y, side):
+                    break
+                self.path.push_back(y)
+                self.heads.push_back(self.clock)
+            while True:
+                x = self.path.back()
+                link = visits[x].via
+                while link != NONE and not links[link].copies[side]:
+                    link = links[link].next
+                if link != NONE or visits[x].seen == self.heads.back():
+                    break
+                self.path.pop_back()
+            if link == NONE:
+                self.report(visits[x].seen - began - 1)
+                break
+            y, visits[x].via = links[link].far, links[link].next
+            work += 2
+        for x in self.queue:
+            visits[x].safe = self.sweep
+        return self.family.watch.tick(work + 1)
+
+    cdef int outside(self, int x, int side) noexcept nogil:
+        """The copies between a node and the outside of its parent."""
+        cdef int link = self.family.nodes[x].first_link, copies = self.family.crossing(x, side)
+        while link != NONE:
+            copies -= self.family.links[link].copies[side]
+            link = self.family.links[link].next
+        return copies
+
+    cdef int report(self, size_t first) except -1 nogil:
+        """Record ``queue[first:]``, unless it meets a set already found or is the whole quotient."""
+        cdef Node* nodes = self.family.nodes.data()
+        cdef size_t i, last = self.queue.size()
+        cdef bint new = <int>(last - first) < nodes[nodes[self.queue[first]].parent].children
+        for i in range(first, last):
+            self.visits[self.queue[i]].safe = self.sweep
+            new = new and nodes[self.queue[i]].mark != self.family.stamp
+        if self.family.k == 1 and nodes[self.queue[first]].parent == self.family.root:
+            # A component with most of the children has a smaller counterpart on the other side.
+            new = new and 2 * <int>(last - first) <= nodes[self.family.root].children
+        if new:
+            for i in range(first, last):
+                nodes[self.queue[i]].mark = self.family.stamp
+                self.members.push_back(self.queue[i])
+            self.ends.push_back(self.members.size())
+        return 0

@@ -1,0 +1,49 @@
+"""The checks that the verifiers of orientations and covers have in common."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from subflow._connectivity import Drain
+from subflow._watch import Watch
+from subflow.arrays import Indices, Integers
+from subflow.cut_tree import CutTree
+from subflow.errors import VerificationError, require
+from subflow.graph import components
+from subflow.monitor import Monitor
+
+
+def is_arc_connected(piece: Indices, tail: Indices, head: Indices, copies: Indices, k: int) -> bool:
+    """Whether each weak component, numbered by ``piece``, is k-arc-connected."""
+    n, count = len(piece), int(piece.max(initial=-1)) + 1
+    if k == 1:
+        return components(n, tail, head, strong=True)[0] == count
+    roots = np.empty(count, np.int32)
+    roots[piece] = np.arange(n)
+    order = np.random.default_rng(0).permutation(n).astype(np.int32)  # at random, a sink is near
+    watch = Watch(Monitor())
+    return all(
+        Drain(n, source, target, copies, watch).all_drain(roots, order, k)
+        for source, target in ((tail, head), (head, tail))
+    )
+
+
+def require_tree(family: CutTree, n: int) -> None:
+    """The kernels that read a tree index by its parents unchecked, so this comes first."""
+    parent, size = family.parent, len(family.parent)
+    require(family.n == n and size > n, "the certificate is for a graph with another number of nodes")
+    require(
+        parent.shape == family.weight.shape == (size,)
+        and parent[-1] == -1
+        and family.weight[-1] == 0
+        and (parent[:-1] > np.maximum(np.arange(size - 1), n - 1)).all()
+        and (parent < size).all(),
+        "the certificate's sets do not form a tree",
+    )
+
+
+def checked_loads(family: CutTree, tail: Indices, head: Indices) -> Integers:
+    try:
+        return family.loads(tail, head)
+    except OverflowError:
+        raise VerificationError("the certificate's weights are larger than any costs allow") from None
