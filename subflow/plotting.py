@@ -21,8 +21,6 @@ from subflow.layout import Layout, Line, lay_out
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["plot_infeasible"]
-
 Positions = Mapping[Any, Any]
 
 # Told apart with any colour vision (Okabe and Ito's palette); changed edges are also wider.
@@ -60,8 +58,10 @@ def plot_orientation(
     """Draw each edge in its new direction. Those of an undirected graph never count as reversed."""
     both_ways = _mask(graph, two_way)
     changed = reversed & (graph.kind != "undirected")
+    kept = ~changed & ~both_ways
+    plain = [Layer("one-way" if graph.kind == "undirected" else "kept", kept, DARK)]
     layers = [
-        Layer("one-way" if graph.kind == "undirected" else "kept", ~changed & ~both_ways, DARK),
+        *(background(graph, kept) if graph.kind == "directed" else plain),
         Layer("left two-way", both_ways, BLUE, arrows=False),
         Layer("reversed", changed, RED, bold=True),
     ]
@@ -152,10 +152,10 @@ def draw(
     """Draw layers of edges, turned round where ``flipped``, and named sets of vertices, with a legend."""
     _require_matplotlib()
     layout = lay_out(graph, pos)
-    merged = np.zeros(graph.m, bool)
+    separate = np.zeros(graph.m, bool)
     for layer in layers:
-        merged |= layer.edges & layer.merged
-    lines = layout.lines(straight=merged)
+        separate |= layer.edges & (not layer.merged)
+    lines = layout.lines(straight=~separate)
     for i in () if flipped is None else np.flatnonzero(flipped).tolist():
         lines[i].reverse()
     if ax is None:
@@ -287,7 +287,7 @@ class _Canvas:
         columns = max(int(ax.get_window_extent().width / ax.figure.dpi * 13), 20)
         ax.set_title(textwrap.fill(_printable(title), columns, max_lines=3), size=11, **_PLAIN)
         if self.handles:
-            place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 4}
+            place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 5}
             ax.legend(handles=self.handles[::-1], frameon=False, fontsize=10, **place)
 
 
@@ -323,7 +323,7 @@ def _extent(layout: Layout) -> tuple[float, float]:
 def _figure_size(layout: Layout) -> tuple[float, float]:
     width, height = _extent(layout)
     inches = min(6.5 + layout.graph.n**0.5 / 6, 14) / max(width, height)
-    return max(inches * width, 7), inches * height + 1
+    return max(inches * width, 7), inches * height + 0.6
 
 
 def _mask(graph: Graph, edges: Selection) -> Mask:
