@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from subflow.general.function import NotSubmodular
     from subflow.general.result import SubmodularFlow
     from subflow.general.solve import min_cost_submodular_flow
+    from subflow.plotting import plot_infeasible
 
 __all__ = [
     "FileError",
@@ -23,6 +24,7 @@ __all__ = [
     "VerificationError",
     "min_cost_submodular_flow",
     "oracles",
+    "plot_infeasible",
     "read_graph",
     "read_graphs",
 ]
@@ -33,6 +35,7 @@ _LAZY = {
     "SubmodularFlow": "general.result",
     "min_cost_submodular_flow": "general.solve",
     "oracles": "oracles",
+    "plot_infeasible": "plotting",
 }
 
 
