@@ -6,6 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,8 @@ Points = NDArray[np.float64]  # shape (count, 2)
 Line = list[tuple[float, float]]
 
 PIVOTS = 40  # vertices from which a large graph's distances are measured
-STRESS_WORK = 6 * 10**7  # vertex pairs times rounds spent on refining one component
+STRESS_WORK = 6 * 10**7  # vertex pairs times rounds spent on refining the drawing
+ROUND_WORK = 1000  # the overhead of one round on one component, in pairs
 STRESS_VERTICES = 1500  # larger components are not refined: that takes n² space
 
 # The ways in which files and NetworkX generators place a node, given its label and attributes.
@@ -110,17 +112,21 @@ def _as_points(pairs: list[Any]) -> Points | None:
 
 def _by_distance(graph: Graph) -> Points:
     """Draw each component with edges about 1 long, and set the components in rows, largest first."""
-    count, label = components(graph.n, graph.tail, graph.head)
-    matrix = sp.csr_array((np.ones(graph.m), (graph.tail, graph.head)), shape=(graph.n, graph.n))
-    groups = np.split(np.argsort(label, kind="stable"), np.cumsum(np.bincount(label))[:-1]) if count else []
+    _, label = components(graph.n, graph.tail, graph.head)
+    sizes = np.bincount(label)
+    order = np.lexsort((label, -sizes[label]))  # each component is a run
+    rank = np.argsort(order)
+    matrix = sp.csr_array((np.ones(graph.m), (rank[graph.tail], rank[graph.head])), shape=(graph.n, graph.n))
+    rounds = min(300, STRESS_WORK // (1 + int((sizes[sizes <= STRESS_VERTICES] ** 2 + ROUND_WORK).sum())))
     points = np.zeros((graph.n, 2))
     x = y = row_height = 0.0
     row_width = 2 * math.sqrt(graph.n)
-    for members in sorted(groups, key=len, reverse=True):
+    for start, stop in pairwise([0, *np.cumsum(np.sort(sizes)[::-1]).tolist()]):
+        members = order[start:stop]
         if len(members) <= 2:
-            drawing = np.eye(2)[::-1][: len(members)] * [1, 0]
+            drawing = np.array([(0.0, 0.0), (1.0, 0.0)][: len(members)])
         else:
-            drawing = _draw_connected(matrix[members][:, members])
+            drawing = _draw_connected(matrix[start:stop, start:stop], rounds)
         drawing -= drawing.min(axis=0)
         width, height = drawing.max(axis=0) + 1
         if x + width > row_width:
@@ -130,7 +136,7 @@ def _by_distance(graph: Graph) -> Points:
     return points
 
 
-def _draw_connected(matrix: Any) -> Points:
+def _draw_connected(matrix: Any, rounds: int) -> Points:
     """Scale the distances from a few far-apart pivots down to two dimensions, then reduce the stress."""
     n = matrix.shape[0]
     rows = [shortest_path(matrix, directed=False, unweighted=True, indices=0)]
@@ -149,7 +155,7 @@ def _draw_connected(matrix: Any) -> Points:
         return points
     wanted = shortest_path(matrix, directed=False, unweighted=True) + np.eye(n)
     weight = wanted**-2.0
-    for _ in range(min(300, STRESS_WORK // n**2)):  # each vertex moves to where the others want it
+    for _ in range(rounds):  # each vertex moves to where the others want it
         pull = weight * wanted / np.maximum(cdist(points, points), 1e-9)
         np.fill_diagonal(pull, 0)
         moved = (weight - pull) @ points + pull.sum(axis=1, keepdims=True) * points
