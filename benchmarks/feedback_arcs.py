@@ -95,7 +95,7 @@ def main() -> None:
     import igraph
 
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cap", type=float, default=30, help="seconds after which igraph is stopped")
+    parser.add_argument("--cap", type=float, default=20, help="seconds after which igraph is stopped")
     parser.add_argument("--data", help="ignored: every case is generated")
     parser.add_argument("--write", action="store_true", help="put the table into docs/feedback-arc-set.md")
     options = parser.parse_args()
