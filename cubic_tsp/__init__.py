@@ -3,7 +3,9 @@
 Only the names in ``__all__`` are public; the submodules may change between releases.
 """
 
+from cubic_tsp.batch import solve_many
 from cubic_tsp.cycles import count_hamiltonian_cycles, hamiltonian_cycles
+from cubic_tsp.solve import solve_cubic_tsp
 from cubic_tsp.tour import Tour
 
-__all__ = ["Tour", "count_hamiltonian_cycles", "hamiltonian_cycles"]
+__all__ = ["Tour", "count_hamiltonian_cycles", "hamiltonian_cycles", "solve_cubic_tsp", "solve_many"]

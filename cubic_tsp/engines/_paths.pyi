@@ -1,0 +1,7 @@
+from cubic_tsp.engines.piece import Piece
+from subflow._watch import Watch
+from subflow.arrays import Mask
+
+OTHER_STATUS: int
+
+def backtrack(piece: Piece, first: bool, budget: int, watch: Watch) -> tuple[Mask | None, bool, int]: ...

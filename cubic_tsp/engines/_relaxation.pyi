@@ -1,0 +1,1 @@
+class Relaxation: ...  # used from Cython only

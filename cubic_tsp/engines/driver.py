@@ -1,0 +1,91 @@
+"""Runs an engine over the pieces of an instance, and keeps an answer ready for the time limit."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+
+from cubic_tsp.engines.matching import BranchAndBound
+from cubic_tsp.engines.piece import NO_TOUR, Best, Call, Engine, Piece
+from cubic_tsp.engines.portfolio import TINY, auto, try_all
+from cubic_tsp.engines.reduction import Reduction
+from cubic_tsp.instance import Instance
+from subflow.arrays import Mask
+
+
+class Driver:
+    def __init__(self, instance: Instance, engine: Engine, call: Call) -> None:
+        self._instance, self._engine, self._call = instance, engine, call
+        self._best = Best()  # of the whole instance
+        self._last = Best(bound=NO_TOUR)  # of the last piece that an engine took up
+
+    def solve(self) -> Best:
+        """The answer is unproven only if the time limit has passed."""
+        best = self._best
+        with suppress(TimeoutError):
+            reduction = Reduction(self._instance, self._call.watch)
+            self._call.counters["pieces"] = len(sizes := reduction.sizes)
+            if math.isfinite(self._call.monitor.time_limit) and max(sizes[:-1], default=0) > TINY:
+                # Time can run out before the last piece is reached, so cover all pieces roughly first.
+                best.prove(reduction.solve(self._bound_piece)[0], "matching")
+                self._keep(*reduction.solve(self._tour_piece), "merging")
+            if not best.proven:
+                cost, tour = reduction.solve(self._solve_piece)
+                self._keep(cost, tour, self._last.method)
+                if self._last.proven:
+                    best.prove(cost, self._last.method)
+        return best
+
+    def _keep(self, cost: int, tour: Mask, method: str) -> None:
+        if cost == NO_TOUR:
+            self._best.prove(NO_TOUR, method)
+        elif cost < self._best.cost:
+            self._best.tour, self._best.cost, self._best.method = tour, cost, method
+
+    def _solve_piece(self, piece: Piece, others: int | None) -> tuple[int, Mask | None]:
+        best = Best()
+        if others is None and piece.n <= TINY:
+            try_all(piece, best, self._call)
+            return best.cost, best.tour
+        self._last = best
+        try:
+            for _ in self._engine(piece, best, self._call):
+                if best.proven:
+                    break
+                self._report(best, others)
+        except TimeoutError:
+            if others is not None and best.bound > -NO_TOUR:
+                self._best.prove(others + best.bound, best.method)
+            if others is None or best.tour is None:
+                raise
+        return best.cost, best.tour
+
+    def _bound_piece(self, piece: Piece, others: int | None) -> tuple[int, None]:
+        best = Best()
+        if piece.n <= TINY:
+            try_all(piece, best, self._call)
+        else:
+            BranchAndBound(piece, best, self._call)
+        return best.bound, None
+
+    def _tour_piece(self, piece: Piece, others: int | None) -> tuple[int, Mask | None]:
+        best = Best()
+        for _ in auto(piece, best, self._call):
+            if best.proven or best.tour is not None:
+                break
+            self._report(best, None)
+        return best.cost, best.tour
+
+    def _report(self, piece: Best, others: int | None) -> None:
+        """Show the best tour and the lower bound of the whole instance."""
+        cost, bound, watch = self._best.cost, self._best.bound, self._call.watch
+        if others is not None:
+            cost = cost if piece.tour is None else min(cost, others + piece.cost)
+            bound = bound if piece.bound == -NO_TOUR else max(bound, others + piece.bound)
+        tour = "no tour yet" if cost == NO_TOUR else f"best tour {self._show(cost)}"
+        watch.note = tour if bound == -NO_TOUR else f"{tour}, lower bound {self._show(bound)}"
+        watch.done = self._call.counters["branches"]
+        self._call.monitor.poll(watch.done, 0, watch.note)
+
+    def _show(self, cost: int) -> str:
+        return f"{math.ldexp(cost, self._instance.exponent):,.10g}"

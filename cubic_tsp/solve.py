@@ -1,0 +1,124 @@
+"""The cheapest tour: checks the arguments and runs the chosen method."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from typing import Any
+
+from cubic_tsp import published
+from cubic_tsp.engines import portfolio
+from cubic_tsp.engines.decomposition import decomposition
+from cubic_tsp.engines.driver import Driver
+from cubic_tsp.engines.piece import NO_TOUR, WEIGHT_LIMIT, Best, Call, Engine
+from cubic_tsp.engines.pool import Pool, make_pool
+from cubic_tsp.instance import Instance, best_tiny_tour, exhausted, make_instance
+from cubic_tsp.problem import Problem, read_problem
+from cubic_tsp.tour import Tour, tour_of_edges, tour_of_links
+from subflow._watch import Watch
+from subflow.arguments import one_of
+from subflow.monitor import Monitor
+from subflow.stats import Stats
+
+ENGINES: dict[str, Engine] = {
+    "auto": portfolio.auto,
+    "matching": portfolio.matching,
+    "decomposition": decomposition,
+}
+METHODS = (*ENGINES, *published.METHODS)
+
+
+def solve_cubic_tsp(
+    graph: object,
+    weight: object = "weight",
+    *,
+    forced: Iterable[Any] = (),
+    method: str = "auto",
+    time_limit: float | None = None,
+    progress: bool = False,
+    workers: int | None = None,
+    executor: Executor | None = None,
+) -> Tour:
+    """Find a cheapest cycle that visits every node exactly once, in a graph of maximum degree 3.
+
+    Parameters
+    ----------
+    graph
+        An undirected NetworkX graph, a list or (m, 2) array of edges, or a SciPy sparse array.
+        No node may have more than three neighbours. Parallel edges and loops are allowed.
+    weight
+        An attribute name, a mapping, a callable ``(u, v, data)``, an array, or None for all ones.
+        The default means all ones if no edge has a ``"weight"``.
+    forced
+        Edges that the tour must use.
+    method
+        ``"auto"``, ``"matching"``, ``"decomposition"``, ``"eppstein"``, ``"iwama-nakashima"``,
+        ``"liskiewicz-schuster"`` or ``"xiao-nagamochi"``. All are exact.
+    time_limit
+        Seconds, after which the best tour so far is returned, with ``optimal`` false and a ``lower_bound``.
+    progress
+        Show the best tour and the lower bound while a long search runs.
+    workers
+        The threads that share the branch and bound of ``"auto"`` and ``"matching"``; one by default.
+        With ``executor``, how many workers that has; by default, as many as this machine has cores.
+    executor
+        A ``concurrent.futures.Executor`` to use instead of threads, such as a Dask client's
+        ``get_executor()``. It is left open.
+
+    Raises
+    ------
+    subflow.Infeasible
+        If there is no tour. Its ``witness`` gives the reason.
+    TimeoutError
+        If the time limit passes before any tour is found.
+    ValueError, TypeError
+        For bad input, or a graph too wide for ``method="decomposition"``.
+    RuntimeError
+        If the executor fails to run a task.
+
+    Examples
+    --------
+    >>> edges = [(0, 1), (1, 2), (2, 3), (3, 0), (0, 2), (1, 3)]
+    >>> tour = solve_cubic_tsp(edges, [1, 9, 1, 9, 2, 2])
+    >>> tour.cost, tour.nodes
+    (6, [0, 1, 3, 2, 0])
+    """
+    one_of(method, METHODS, "method")
+    pool = make_pool(workers, executor)
+    try:
+        if pool and method not in ("auto", "matching"):
+            raise ValueError(
+                f"method={method!r} runs on one thread; drop workers and executor, or use method='auto'"
+            )
+        with Monitor(time_limit, progress, "searching") as monitor:
+            return solve_problem(read_problem(graph, weight, forced), method, monitor, pool)
+    finally:
+        if pool:
+            pool.close()
+
+
+def solve_problem(problem: Problem, method: str, monitor: Monitor, pool: Pool | None = None) -> Tour:
+    if problem.graph.n < 3:
+        name = "reductions" if method == "auto" else method
+        return tour_of_edges(problem, best_tiny_tour(problem), Stats(name, monitor.elapsed, {"branches": 0}))
+    if method in ENGINES:
+        instance = make_instance(problem, WEIGHT_LIMIT)
+        call = Call(monitor, Watch(monitor), pool)
+        best, counters = Driver(instance, ENGINES[method], call).solve(), dict(call.counters)
+    else:
+        instance = make_instance(problem)
+        best, counters = _run_published(instance, method, monitor)
+    if best.tour is None:
+        if best.proven:
+            raise exhausted(problem)
+        raise TimeoutError(
+            f"no tour was found within the time limit of {monitor.time_limit:g} s; allow more time"
+        )
+    bound = None if best.proven else max(best.bound, instance.degree_bound())
+    stats = Stats(best.method if method == "auto" else method, monitor.elapsed, counters)
+    return tour_of_links(instance, best.tour, stats, bound)
+
+
+def _run_published(instance: Instance, method: str, monitor: Monitor) -> tuple[Best, dict[str, int]]:
+    outcome = published.search(instance, method, monitor)
+    return Best(outcome.links, bound=NO_TOUR if outcome.complete else -NO_TOUR), outcome.counters
