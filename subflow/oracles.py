@@ -78,7 +78,9 @@ class Oracle(ABC):
     __radd__ = __add__
 
     def __sub__(self, constant: int) -> Oracle:
-        return self + -constant if isinstance(constant, Integral) else NotImplemented
+        if not isinstance(constant, Integral):
+            return NotImplemented
+        return _Sum([self], -int(constant))
 
     def reflected(self) -> Oracle:
         """``X -> f(nodes - X) - f(nodes)``: what f asks of the net inflow, asked of the net outflow."""
@@ -191,7 +193,8 @@ class GraphicMatroid(Oracle):
         self.nodes = frozenset(edges)
 
     def _value(self, chosen: Nodes) -> Value:
-        trees, rank = nx.utils.UnionFind(), 0
+        trees: nx.utils.UnionFind[Hashable] = nx.utils.UnionFind()
+        rank = 0
         for v in chosen:
             a, b = self._ends[v]
             if trees[a] != trees[b]:

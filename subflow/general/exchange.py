@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import reduce
 from operator import and_
 from typing import NoReturn
@@ -17,6 +17,7 @@ from typing import NoReturn
 from subflow.frank._update import INFINITE
 from subflow.frank.dual import OUT, ROOT, decompose, members
 from subflow.general.function import Value
+from subflow.general.lattice import Question
 from subflow.general.slack import Constraints, slack
 
 
@@ -51,7 +52,8 @@ class KnownSets:
         ends = 1 << v | 1 << u
         known = [room for x, room in self._slack.items() if x & ends == 1 << v]
         amount = min([*known, math.inf if wanted == INFINITE else wanted])
-        if (found := self._constraints.tightest(self._inflow, 1 << v, 1 << u, amount, 0)) is not None:
+        question = Question(self._inflow, 1 << v, 1 << u, amount, 0, self._blocks(ends))
+        if (found := self._constraints.tightest(question)) is not None:
             amount = min(amount, self._learn(found))
         self._proved[v, u] = INFINITE if amount == math.inf else min(int(amount), INFINITE - 1)
         return self._proved[v, u]
@@ -78,6 +80,18 @@ class KnownSets:
         """Report a bound that cannot be submodular, with the latest known sets under suspicion too."""
         known = list(reversed(self._slack))
         self._constraints.blame([*suspects, *known[:20]], known)
+
+    def _blocks(self, ends: int) -> list[int]:
+        """Disjoint sets that a set of least slack between the two ends need not split.
+
+        Taking in the rest of a tight set adds no slack, and neither does leaving the complement of one.
+        """
+        tight = _merge_overlapping(x for x in self._tight if not x & ends)
+        complements = []
+        for block in _merge_overlapping(self._everything ^ x for x in self._tight if x & ends == ends):
+            complements.append(block & ~sum(x for x in tight if x & ~block))  # uncrossed
+        covered = sum(complements)
+        return complements + [x for x in tight if not x & covered]
 
     def _smallest(self, side: int, v: int) -> int:
         """The smallest set with v and without the root that uncrossing the known ones can produce."""
@@ -116,3 +130,11 @@ class KnownSets:
             self._proved.clear()
             if broken := [x for x in self._tight if self._slack[x]]:
                 self.blame(*broken)
+
+
+def _merge_overlapping(sets: Iterable[int]) -> list[int]:
+    merged: list[int] = []
+    for bits in sets:
+        if bits & bits - 1:  # a single vertex is a block anyway
+            merged = [x for x in merged if not x & bits] + [bits | sum(x for x in merged if x & bits)]
+    return merged

@@ -1,9 +1,10 @@
-"""The user's set function on sets of vertices, held as the bits of ints; and proofs that it is not submodular."""
+"""The user's set function, on vertex sets held as the bits of ints; and proof if it is not submodular."""
 
 from __future__ import annotations
 
 import math
 import random
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import combinations, pairwise
 from numbers import Integral, Real
@@ -21,6 +22,7 @@ Bound = Callable[[frozenset[Any]], Value]
 MAX_VALUE = 10**100  # its square must be a float
 MAX_REMEMBERED = 2**19  # values
 SPOT_CHECKS = 2000
+SECONDS_PER_POLL = 0.02
 
 
 class NotSubmodular(ValueError):
@@ -77,8 +79,13 @@ class SetFunction:
         self.n = len(nodes)
         self.everything = (1 << self.n) - 1
         self.evaluations = 0
+        self._next_poll = 0.0
         self._index = {node: v for v, node in enumerate(nodes)}
         self._values: dict[int, Value] = {}
+
+    def poll(self) -> None:
+        self._next_poll = time.perf_counter() + SECONDS_PER_POLL
+        self.monitor.poll(self.evaluations, 0, "calls of the bound")
 
     def labels(self, bits: int) -> list[Any]:
         return [self.nodes[v] for v in members(bits)]
@@ -108,7 +115,8 @@ class SetFunction:
             yield known
 
     def _evaluate(self, bits: int, nodes: list[Any]) -> Value:
-        self.monitor.poll(self.evaluations, 0, "calls of the bound")
+        if time.perf_counter() >= self._next_poll:
+            self.poll()
         value = self.bound(frozenset(nodes))
         if type(value) is not int or abs(value) > MAX_VALUE:
             value = as_value(value, lambda: f"bound({show(nodes)})")

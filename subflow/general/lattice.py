@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import reduce
 from itertools import accumulate
 from operator import or_
@@ -11,13 +12,25 @@ from operator import or_
 import numpy as np
 
 from subflow.frank.dual import members
-from subflow.general.function import SetFunction, show
+from subflow.general.function import SetFunction, Value, show
 from subflow.general.wolfe import Contradiction, Order
 
 # The smallest set of finite bound that contains a set and avoids a vertex; None if there is none.
 Closure = Callable[[int, int], int | None]
 
 MAX_TABULATED = 16  # nodes
+
+
+@dataclass(frozen=True)
+class Question:
+    """Which set that contains ``inside`` and avoids ``outside`` has the least *slack*: bound less inflow?"""
+
+    inflow: Sequence[int]
+    inside: int
+    outside: int
+    enough: Value = 0  # if no slack is below this, any set will do
+    floor: Value = -math.inf  # and so will any set whose slack is at most this
+    blocks: Sequence[int] = ()  # a hint: disjoint sets, none of which some answer splits
 
 
 class InfiniteValue(Exception):
@@ -66,7 +79,7 @@ def tabulated_closure(function: SetFunction, infinite: int) -> Closure:
 
 
 class Interval:
-    """The *slack*, bound less inflow, of the finite sets that contain ``inside`` and avoid ``outside``.
+    """The slack of the sets of finite bound that a question is about.
 
     Any two of them cross or nest, so they form a lattice on which the slack is submodular. Its
     *elements* are the groups of vertices that only come together. A choice of elements stands for the
@@ -94,13 +107,15 @@ class Interval:
             self.penalty[i] = max(0, before - after + self.inflow[i])
 
     @classmethod
-    def between(
-        cls, function: SetFunction, closure: Closure | None, inflow: Sequence[int], inside: int, outside: int
-    ) -> Interval | None:
+    def between(cls, function: SetFunction, closure: Closure | None, question: Question) -> Interval | None:
         """None if every such set has an infinite bound."""
+        inflow, inside, outside = question.inflow, question.inside, question.outside
         free = function.everything & ~outside
         if closure is None:
-            return cls(function, inflow, inside, {v: inside | 1 << v for v in members(free & ~inside)})
+            block = {v: bits for bits in question.blocks for v in members(bits)}
+            inside |= sum(bits for bits in question.blocks if bits & inside)
+            joined = {v: inside | block.get(v, 1 << v) for v in members(free & ~inside)}
+            return cls(function, inflow, inside, {v: x for v, x in joined.items() if not x & outside})
         avoided = outside.bit_length() - 1
         bottom = closure(inside, avoided)
         if bottom is None or bottom & outside:

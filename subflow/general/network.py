@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NoReturn
 
 import numpy as np
@@ -16,6 +16,7 @@ from subflow.frank._update import INFINITE, MAX_FLOW, PrimalDual, PythonExchange
 from subflow.frank.dual import ROOT, indicator
 from subflow.general.exchange import KnownSets
 from subflow.general.function import Value
+from subflow.general.lattice import Question
 from subflow.general.slack import Constraints, slack
 
 
@@ -106,7 +107,7 @@ def _allowed_inflow(constraints: Constraints, wish: list[int], watch: Watch) -> 
     for v in range(ROOT + 1, both.n):
         inflow[v] = wish[v] if v < n else -inflow[v - (n - 1)]
         later = (1 << both.n) - (2 << v)
-        if (found := both.tightest(inflow, 1 << v, later, 0, -math.inf)) is not None:
+        if (found := both.tightest(Question(inflow, 1 << v, later))) is not None:
             inflow[v] += int(min(0, slack(both, inflow, found)))
     inflow[ROOT] = -sum(inflow)
     agreed = inflow[ROOT + 1 : n]
@@ -145,19 +146,22 @@ class _TwoCopies:
         original = self.original(bits)
         return self.constraints.value(original) if original else math.inf
 
-    def tightest(
-        self, inflow: Sequence[int], inside: int, outside: int, enough: Value, floor: Value
-    ) -> int | None:
-        if not self.original(inside):
+    def tightest(self, question: Question) -> int | None:
+        if not self.original(question.inside):
             return None
-        if inside & self._first:
-            net = list(inflow[ROOT + 1 : self._shift + 1])
-            outside = outside & self._first | 1 << ROOT
-            return self.constraints.tightest([-sum(net), *net], inside, outside, enough, floor)
-        net = [-amount for amount in inflow[self._shift + 1 :]]
-        inside, outside = outside >> self._shift | 1 << ROOT, inside >> self._shift
-        found = self.constraints.tightest([-sum(net), *net], inside, outside, enough, floor)
-        return None if found is None else (self._everything ^ found) << self._shift
+        shift = 0 if question.inside & self._first else self._shift
+
+        def in_copy(bits: int) -> int:
+            return bits >> shift & self._first | bits & 1 << ROOT
+
+        net = [-amount if shift else amount for amount in question.inflow[shift + 1 :][: self._shift]]
+        inside, outside = in_copy(question.inside), in_copy(question.outside) | 1 << ROOT
+        if shift:
+            inside, outside = outside, inside
+        blocks = list(map(in_copy, question.blocks))
+        asked = replace(question, inflow=[-sum(net), *net], inside=inside, outside=outside, blocks=blocks)
+        found = self.constraints.tightest(asked)
+        return (self._everything ^ found) << shift if found and shift else found
 
     def blame(self, suspects: Sequence[int], others: Sequence[int]) -> NoReturn:
         self.constraints.blame(*([x for x in map(self.original, sets) if x] for sets in (suspects, others)))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -16,6 +15,7 @@ from subflow.costs import Costs, Number
 from subflow.errors import require
 from subflow.frank._update import INFINITE
 from subflow.general.function import Bound, SetFunction, show
+from subflow.general.lattice import Question
 from subflow.general.network import Network
 from subflow.general.slack import Minimiser, slack
 from subflow.graph import Edge, Graph
@@ -116,6 +116,6 @@ def _check_sets(function: SetFunction, inflow: list[int]) -> None:
     minimiser = Minimiser(function)
     for v in range(1, function.n):
         for inside, outside in ((1 << v, (1 << v) - 1), ((1 << v) - 1, 1 << v)):
-            if (found := minimiser.tightest(inflow, inside, outside, 0, -math.inf)) is not None:
+            if (found := minimiser.tightest(Question(inflow, inside, outside))) is not None:
                 complaint = f"the flow into {show(function.labels(found))} exceeds its bound"
                 require(slack(minimiser, inflow, found) >= 0, complaint)

@@ -11,7 +11,7 @@ from typing import NoReturn, Protocol
 from subflow.frank.dual import members
 from subflow.general import wolfe
 from subflow.general.function import SetFunction, Value, show
-from subflow.general.lattice import InfiniteValue, Interval, stated_closure, tabulated_closure
+from subflow.general.lattice import InfiniteValue, Interval, Question, stated_closure, tabulated_closure
 
 CHAINS_KEPT = 1000  # of recent proofs, to look through when a later value refutes one
 
@@ -23,13 +23,8 @@ class Constraints(Protocol):
 
     def value(self, bits: int) -> Value: ...
 
-    def tightest(
-        self, inflow: Sequence[int], inside: int, outside: int, enough: Value, floor: Value
-    ) -> int | None:
-        """A set of least slack that contains ``inside`` and avoids ``outside``; None if all are infinite.
-
-        It may be any set of slack at most ``floor``, or any set at all if none is below ``enough``.
-        """
+    def tightest(self, question: Question) -> int | None:
+        """The set asked for; None if all candidates have an infinite bound."""
 
     def blame(self, suspects: Sequence[int], others: Sequence[int]) -> NoReturn: ...
 
@@ -51,16 +46,14 @@ class Minimiser:
     def value(self, bits: int) -> Value:
         return self.function.value(bits)
 
-    def tightest(
-        self, inflow: Sequence[int], inside: int, outside: int, enough: Value, floor: Value
-    ) -> int | None:
+    def tightest(self, question: Question) -> int | None:
         self.minimisations += 1
-        self.function.monitor.poll(self.function.evaluations, 0, "calls of the bound")
+        self.function.poll()
         if self.oracle is not None:
-            return self._ask_oracle(inflow, inside, outside)
+            return self._ask_oracle(question.inflow, question.inside, question.outside)
         while True:
             try:
-                return self._minimise(inflow, inside, outside, enough, floor)
+                return self._minimise(question)
             except InfiniteValue as surprise:
                 if self._closure is not None:
                     raise ValueError(
@@ -74,18 +67,18 @@ class Minimiser:
             self.function.check_against_chain(suspects[0], chain)
         self.function.blame(suspects, others)
 
-    def _minimise(
-        self, inflow: Sequence[int], inside: int, outside: int, enough: Value, floor: Value
-    ) -> int | None:
-        interval = Interval.between(self.function, self._closure, inflow, inside, outside)
+    def _minimise(self, question: Question) -> int | None:
+        interval = Interval.between(self.function, self._closure, question)
         if interval is None:
             return None
         try:
-            found = wolfe.minimise(interval.size, interval.prefixes, enough=enough, floor=floor)
+            found = wolfe.minimise(
+                interval.size, interval.prefixes, enough=question.enough, floor=question.floor
+            )
         except wolfe.Contradiction as contradiction:
             suspect = contradiction
         else:
-            if found.value > floor:
+            if found.value > question.floor:
                 self._chains.extend(map(interval.chain, found.proof))
             return interval.member(found.elements)
         interval.explain(suspect)

@@ -9,6 +9,7 @@ proposes x. The bound is then worked out in integers, and the precision rises un
 from __future__ import annotations
 
 import decimal
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -148,14 +149,33 @@ def _nearest_in_flat(points: Numbers) -> Numbers | None:
     """The affine combination of least norm. None if the points seem dependent."""
     if len(points) == 1:
         return np.array([Decimal(1) if points.dtype == object else 1.0])
-    spans = points[1:] - points[0]
-    gram, pull = spans @ spans.T, -(spans @ points[0])
+    origin, spans = points[0], points[1:] - points[0]
     try:
-        rest = _eliminate(gram, pull) if points.dtype == object else np.linalg.solve(gram, pull)
+        if points.dtype != object:
+            rest = np.linalg.solve(spans @ spans.T, -(spans @ origin))
+        elif (rest := _refine(origin, spans)) is None:
+            rest = _eliminate(spans @ spans.T, -(spans @ origin))
     except np.linalg.LinAlgError:
         return None
     total = rest.sum()
     return np.append(1 - total, rest) if Decimal(total).is_finite() else None
+
+
+def _refine(origin: Numbers, spans: Numbers) -> Any:
+    """Solve in floats and correct in Decimals: O(n²) of those, not O(n³). None if it converges slowly."""
+    digits = decimal.getcontext().prec
+    if digits > 300:  # the corrections would underflow
+        return None
+    with np.errstate(all="ignore"):
+        inverse = np.linalg.pinv(spans.astype(float), rcond=0)
+        rest, size = np.full(len(spans), Decimal(0)), math.inf
+        while size > 0.1 ** (2 * digits // 3):
+            step = (spans @ (origin + rest @ spans)).astype(float) @ inverse.T @ inverse
+            before, size = size, np.abs(step).max()
+            if not size < before / 100:
+                return None
+            rest = rest - [Decimal(amount) for amount in step.tolist()]
+    return rest
 
 
 def _eliminate(gram: Numbers, pull: Numbers) -> Numbers:
