@@ -9,18 +9,20 @@ from typing import Any
 
 import numpy as np
 
+from cubic_tsp.engines.decomposition import count_if_narrow
 from cubic_tsp.instance import Instance, make_instance, tiny_tours
 from cubic_tsp.problem import Problem, read_problem
-from cubic_tsp.published._search import Search
+from cubic_tsp.published._listing import Listing
 from cubic_tsp.tour import Tour, tour_of_edges
 from subflow._watch import Watch
-from subflow.arrays import Mask
+from subflow.arrays import Indices
 from subflow.errors import Infeasible
 from subflow.graph import as_graph
 from subflow.monitor import Monitor
 from subflow.stats import Stats
 
-BATCH_BYTES = 2**20
+BATCH_LINKS = 2**18
+ALWAYS_LISTED = 60  # vertices: up to here, listing the tours is quicker than finding a decomposition
 
 
 def hamiltonian_cycles(
@@ -64,19 +66,20 @@ def count_hamiltonian_cycles(
         if converted.n < 3:
             return sum(1 for _ in tiny_tours(problem))
         instance = _instance(problem)
-        return 0 if instance is None else count_by_search(instance, monitor)
+        if instance is None:
+            return 0
+        count = count_if_narrow(instance, monitor) if instance.n > ALWAYS_LISTED else None
+        return count_by_search(instance, monitor) if count is None else count
 
 
 def count_by_search(instance: Instance, monitor: Monitor) -> int:
-    search = Search(instance, "listing", Watch(monitor))
+    search = Listing(instance, Watch(monitor))
     copies = np.bincount(instance.link[instance.link >= 0])
-    bundles = np.flatnonzero(copies > 1)
-    if not len(bundles):
+    if copies.max() == 1:
         return search.count()
     total = 0
-    for masks in _batches(instance, search):
-        patterns, repeats = np.unique(masks[:, bundles], axis=0, return_counts=True)
-        total += sum(int(r) * math.prod(copies[bundles[p]].tolist()) for p, r in zip(patterns, repeats))
+    for tours in _batches(instance, search):
+        total += sum(map(math.prod, copies[tours].tolist()))
     return total
 
 
@@ -87,11 +90,11 @@ def _instance(problem: Problem) -> Instance | None:
         return None
 
 
-def _batches(instance: Instance, search: Search) -> Iterator[Mask]:
-    """Tours as rows of a mask over the links. Batches start small, so the first tour comes early."""
-    size, largest = 1, max(1, BATCH_BYTES // len(instance.tail))
-    while len(masks := search.next_tours(size)):
-        yield masks
+def _batches(instance: Instance, search: Listing) -> Iterator[Indices]:
+    """Tours as rows of links. Batches start small, so the first tour comes early."""
+    size, largest = 1, max(1, BATCH_LINKS // instance.n)
+    while len(tours := search.next_tours(size)):
+        yield tours
         size = min(2 * size, largest)
 
 
@@ -99,19 +102,19 @@ def _tours(instance: Instance | None) -> Iterator[Tour]:
     if instance is None:
         return
     monitor = Monitor()
-    search = Search(instance, "listing", Watch(monitor))
+    search = Listing(instance, Watch(monitor))
     bound = instance.bound_as_cost(instance.degree_bound())
     usable = np.flatnonzero(instance.link >= 0)
     copies: list[list[int]] = [[] for _ in instance.edge]
     for edge, link in zip(usable.tolist(), instance.link[usable].tolist()):
         copies[link].append(edge)
-    for masks in _batches(instance, search):
-        stats = Stats("listing", monitor.elapsed, search.counters())
-        for mask in masks:
+    for tours in _batches(instance, search):
+        stats = Stats("listing", monitor.elapsed, {"branches": search.branches})
+        for links in tours:
             if len(usable) == len(copies):
-                yield tour_of_edges(instance.problem, instance.edge[mask], stats, bound)
+                yield tour_of_edges(instance.problem, instance.edge[links], stats, bound)
                 continue
-            for edges in product(*(copies[link] for link in np.flatnonzero(mask))):
+            for edges in product(*(copies[link] for link in links)):
                 yield tour_of_edges(instance.problem, edges, stats, bound)
 
 

@@ -50,7 +50,6 @@ RULES = {
     "iwama-nakashima": IwamaNakashima,
     "liskiewicz-schuster": LiskiewiczSchuster,
     "xiao-nagamochi": XiaoNagamochi,
-    "listing": Listing,
 }
 MAX_VERTICES = 2**24  # the trail and the ledger are numbered in 32 bits
 
@@ -109,25 +108,6 @@ cdef class Search:
                     found, weight = True, self.state.ledger.weight(self.state.total)
                     with gil:
                         self.best = self.current_tour()
-
-    def count(self):
-        """The number of leaves with a tour."""
-        cdef int64_t tours = 0
-        with nogil:
-            while self.advance():
-                tours += 1
-        return tours
-
-    def next_tours(self, int most):
-        """The masks of the next tours, as rows; fewer than ``most`` only at the end."""
-        masks = np.empty((most, self.state.ledger.edges), np.uint8)
-        cdef uint8_t[:, ::1] rows = masks
-        cdef int count = 0
-        with nogil:
-            while count < most and self.advance():
-                self.state.ledger.expand(self.state.total, &rows[count, 0])
-                count += 1
-        return masks[:count].view(bool)
 
     def counters(self):
         counters = {"branches": sum(self.branches)}

@@ -61,7 +61,7 @@ cdef void contract_triangle(State state, int* corners) noexcept nogil:
 
 cdef bint isolate_square(State state, int v) noexcept nogil:
     """Step 1j: if opposite corners of a 4-cycle are held, force the edges that leave the other two."""
-    cdef Square squares[6]
+    cdef Square squares[12]
     cdef int i, corner
     cdef int* outside
     for i in range(find_squares(state, v, squares)):
@@ -79,24 +79,29 @@ cdef bint isolate_square(State state, int v) noexcept nogil:
     return False
 
 
-cdef int find_squares(State state, int v, Square* found) noexcept nogil:
-    """List the cycles of four unforced edges through v, at most six, with v as corner 0."""
-    cdef int a, b, onward, back, entry, count = 0
-    for a in range(4 * v, 4 * v + 2):
-        for b in range(a + 1, 4 * v + 3):
-            if state.is_forced(a) or state.is_forced(b):
-                continue
-            entry = state.across(a)
-            for onward in range(entry & ~3, (entry & ~3) + 3):
-                if onward == entry or state.is_forced(onward):
-                    continue
-                back = state.slot_towards(state.neighbour(onward), state.neighbour(b))
-                if back != NONE and not state.is_forced(back):
-                    found[count].outside[0] = third(a, b)
-                    found[count].outside[1] = third(entry, onward)
-                    found[count].outside[2] = third(state.across(onward), back)
-                    found[count].outside[3] = third(state.across(back), state.across(b))
-                    count += 1
+cdef inline int find_squares(State state, int v, Square* found) noexcept nogil:
+    """List the cycles of four unforced edges through v, at most twelve, with v as corner 0."""
+    cdef int slot, count = 0
+    if state.is_held(v):
+        return squares_beside(state, state.vertices[v].held, found)
+    for slot in range(4 * v, 4 * v + 3):
+        count += squares_beside(state, slot, found + count)
+    return count
+
+
+cdef inline int squares_beside(State state, int outside, Square* found) noexcept nogil:
+    """Those that use the two slots other than ``outside``."""
+    cdef int i, j, a, b, count = 0
+    cdef int left = state.across(turn(outside, 0)), right = state.across(turn(outside, 1))
+    for i in range(2):
+        for j in range(2):
+            a, b = turn(left, i), turn(right, j)
+            if state.neighbour(a) == state.neighbour(b) and not (state.is_forced(a) or state.is_forced(b)):
+                found[count].outside[0] = outside
+                found[count].outside[1] = third(left, a)
+                found[count].outside[2] = third(state.across(a), state.across(b))
+                found[count].outside[3] = third(right, b)
+                count += 1
     return count
 
 

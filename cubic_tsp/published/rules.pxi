@@ -1,4 +1,4 @@
-# The methods that branch on one edge: Eppstein's, its two refinements, and the listing of all tours.
+# The methods that branch on one edge: Eppstein's and its two refinements.
 
 cdef enum Kind:
     # Liśkiewicz and Schuster's classes of branch. A and B are the worst: each child gains three edges.
@@ -35,8 +35,8 @@ cdef class Eppstein(Rule):
         self.held.resize(state.n)
 
     cdef int choose(self) noexcept nogil:
-        cdef Square squares[6]
-        cdef int v, i, corner, corners = 0, any_free = NONE, isolated = 0
+        cdef Square squares[12]
+        cdef int v, i, corners, any_free = NONE, isolated = 0
         self.kind, self.count = D_BRANCH, 0
         for v in range(self.state.n):
             if not self.state.is_held(v):
@@ -98,9 +98,11 @@ cdef class LiskiewiczSchuster(SixCycleRule):
         return on_six_cycle and towards_held(self.state, y) != NONE
 
 
-cdef struct Arm:
-    int tip  # the slot by which a path of three unforced edges enters its last vertex
-    int held  # how many of its two inner vertices are held
+cdef struct Arms:
+    # The four paths of three edges that start at one slot. Paths 2i and 2i + 1 share two edges.
+    int tip[4]  # the slot by which each enters its last vertex
+    int end[4]  # that vertex, or a negative number if the path has a forced edge
+    int held[2]  # how many of the two inner vertices are held
 
 
 cdef int most_attached(State state, int y) noexcept nogil:
@@ -108,29 +110,27 @@ cdef int most_attached(State state, int y) noexcept nogil:
 
     The graph has no triangle, so two arms that end at one vertex by different edges make a 6-cycle.
     """
-    cdef Arm left[4]
-    cdef Arm right[4]
-    cdef int i, j, most = 0, slot = state.first_unforced(y)
-    cdef int lefts = find_arms(state, slot, left)
-    cdef int rights = find_arms(state, third(slot, state.vertices[y].held), right)
-    for i in range(lefts):
-        for j in range(rights):
-            if owner(left[i].tip) == owner(right[j].tip) and left[i].tip != right[j].tip:
-                most = max(most, 1 + left[i].held + right[j].held + state.is_held(owner(left[i].tip)))
+    cdef Arms left, right
+    cdef int i, j, most = 0, held = state.vertices[y].held
+    find_arms(state, turn(held, 0), -1, &left)
+    find_arms(state, turn(held, 1), -2, &right)
+    for i in range(4):
+        for j in range(4):
+            if left.end[i] == right.end[j] and left.tip[i] != right.tip[j]:
+                most = max(most, 1 + left.held[i // 2] + right.held[j // 2] + state.is_held(left.end[i]))
     return most
 
 
-cdef inline int find_arms(State state, int first, Arm* found) noexcept nogil:
-    cdef int second, last, near = state.across(first), far, count = 0
-    for second in range(near & ~3, (near & ~3) + 3):
-        if second != near and not state.is_forced(second):
-            far = state.across(second)
-            for last in range(far & ~3, (far & ~3) + 3):
-                if last != far and not state.is_forced(last):
-                    found[count].tip = state.across(last)
-                    found[count].held = state.is_held(owner(near)) + state.is_held(owner(far))
-                    count += 1
-    return count
+cdef inline void find_arms(State state, int first, int dead, Arms* arms) noexcept nogil:
+    cdef int i, j, second, middle, last, near = state.across(first)
+    for i in range(2):
+        second = turn(near, i)
+        middle = state.across(second)
+        arms.held[i] = state.is_held(owner(near)) + state.is_held(owner(middle))
+        for j in range(2 * i, 2 * i + 2):
+            last = turn(middle, j % 2)
+            arms.tip[j] = state.across(last)
+            arms.end[j] = dead if state.is_forced(second) | state.is_forced(last) else owner(arms.tip[j])
 
 
 cdef inline int towards_held(State state, int y) noexcept nogil:
@@ -143,7 +143,10 @@ cdef inline int towards_held(State state, int y) noexcept nogil:
 
 
 cdef bint is_in_the_open(State state, int y) noexcept nogil:
-    """Whether all is free within two unforced edges of held y, so that nothing passes a branch on."""
+    """Whether all is free within two unforced edges of held y, so that nothing passes a branch on.
+
+    A held neighbour of y shows by its forced edge, whose other end is held too.
+    """
     cdef int slot, near, onward
     for slot in range(4 * y, 4 * y + 3):
         if not state.is_forced(slot):
@@ -152,33 +155,3 @@ cdef bint is_in_the_open(State state, int y) noexcept nogil:
                 if onward != near and state.is_held(state.neighbour(onward)):
                     return False
     return True
-
-
-@cython.final
-cdef class Listing(Rule):
-    """Reach every tour once. Contracting a triangle or ending on 4-cycles would merge tours."""
-
-    cdef int reduce(self, int since) except -1 nogil:
-        self.state.force_degree_two()
-        return 0
-
-    cdef int choose(self) noexcept nogil:
-        """Branch where the most will follow: beside the most held vertices."""
-        cdef int v, rank, best = NONE, best_rank = -1
-        for v in range(self.state.n):
-            if self.state.is_held(v):
-                rank = self.crowding(v)
-                if rank > best_rank:
-                    best, best_rank = v, rank
-        if best == NONE:
-            best = 0  # F is empty, so no vertex has gone
-        return self.state.first_unforced(best)
-
-    cdef inline int crowding(self, int y) noexcept nogil:
-        cdef int slot, rank = 0, w
-        for slot in range(4 * y, 4 * y + 3):
-            if not self.state.is_forced(slot):
-                w = self.state.neighbour(slot)
-                rank += 2 * self.state.is_held(w)
-                rank += self.state.is_held(self.state.neighbour(4 * w)) + self.state.is_held(self.state.neighbour(4 * w + 1)) + self.state.is_held(self.state.neighbour(4 * w + 2))
-        return rank

@@ -21,11 +21,13 @@ cdef struct Route:
 cdef class SmallCuts:
     cdef State state
     cdef vector[int] place  # of each vertex in ``members``, or UNDECIDED, or OUTSIDE
-    cdef vector[int] cleared  # the seeds that lie in no reducible set; they stay OUTSIDE
-    cdef int cleared_size
+    cdef vector[int64_t] tried  # for each slot, the last round in which its edge was a seed
+    cdef int64_t round  # advances whenever the graph may have changed
     cdef int members[LARGEST_SET]
     cdef int size
-    cdef int exits[4]  # the members' slots that leave the set
+    cdef int boundary  # the edges between the members and the rest
+    cdef int wanted  # the boundary of the set being sought: 3, or 4 forced edges
+    cdef int exits[4]  # the members' slots that are known to leave the set
     cdef int exit_count
     cdef Route route  # the one being walked
     cdef Route best[4]  # three exits: by the one avoided. Four: by the one that pairs with exit 0.
@@ -33,27 +35,25 @@ cdef class SmallCuts:
     def __cinit__(self, State state):
         self.state = state
         self.place.resize(state.n, UNDECIDED)
-        self.cleared.resize(state.n)
+        self.tried.resize(4 * state.n)
 
-    cdef bint reduce_at(self, int seed) noexcept nogil:
-        """Reduce a set that holds the seed, if there is one. The graph must be simple and cubic."""
-        if self.place[seed] == OUTSIDE:
+    # Finding a set. The graph must be simple, cubic and free of triangles.
+
+    cdef bint three_cut_around(self, int slot) noexcept nogil:
+        """Reduce a set with three exits that holds both ends of this edge, if there is one."""
+        if self.tried[slot] == self.round:
             return False
-        self.size = self.exit_count = 0
-        if self.admit(seed, 0):
-            return True
-        self.place[seed] = OUTSIDE
-        self.cleared[self.cleared_size] = seed
-        self.cleared_size += 1
-        return False
+        self.tried[slot] = self.tried[self.state.across(slot)] = self.round
+        self.members[0], self.place[owner(slot)] = owner(slot), 0
+        self.size, self.boundary, self.wanted = 1, 3, 3
+        cdef bint reduced = self.admit(self.state.neighbour(slot), 0)
+        self.place[owner(slot)] = UNDECIDED
+        return reduced
 
-    cdef void forget(self) noexcept nogil:
-        """The graph has changed, so a cleared seed may lie in a new set."""
-        while self.cleared_size:
-            self.cleared_size -= 1
-            self.place[self.cleared[self.cleared_size]] = UNDECIDED
-
-    # Finding a set
+    cdef bint four_cut_around(self, int v) noexcept nogil:
+        """Reduce a set with four forced exits that holds v, if there is one."""
+        self.size, self.boundary, self.wanted = 0, 0, 4
+        return self.admit(v, 0)
 
     cdef bint grow(self, int step) noexcept nogil:
         """Decide for the members' slots, from number ``step`` on, whether each stays in the set."""
@@ -66,34 +66,38 @@ cdef class SmallCuts:
             if self.place[w] == OUTSIDE:
                 return self.leave(slot, step)
             if self.place[w] == UNDECIDED:
-                if self.size < LARGEST_SET and self.admit(w, step):
+                if self.admit(w, step):
                     return True
                 self.place[w] = OUTSIDE
                 reduced = self.leave(slot, step)
                 self.place[w] = UNDECIDED
                 return reduced
-        if self.exit_count == 3:
-            return self.reduce_three_cut()
-        return self.exit_count == 4 and self.size > 4 and self.reduce_four_cut()
+        if self.exit_count != self.wanted or self.size <= 4:
+            return False
+        return self.reduce_three_cut() if self.wanted == 3 else self.reduce_four_cut()
 
     cdef inline bint admit(self, int v, int step) noexcept nogil:
+        cdef int slot, change = 3
+        cdef int room = LARGEST_SET - self.wanted % 2 - self.size - 1  # size and boundary agree in parity
+        for slot in range(4 * v, 4 * v + 3):
+            change -= 2 * (self.place[self.state.neighbour(slot)] >= 0)
+        if room < 0 or self.boundary + change - 3 * room > self.wanted:
+            return False
         self.members[self.size], self.place[v] = v, self.size
         self.size += 1
+        self.boundary += change
         cdef bint reduced = self.grow(step)
+        self.boundary -= change
         self.size -= 1
         self.place[v] = UNDECIDED
         return reduced
 
     cdef inline bint leave(self, int slot, int step) noexcept nogil:
-        cdef int i
-        # A member with two exits hangs on a 2-cut, behind which a smaller reducible set lies.
-        if self.exit_count == 4 or self.exit_count and owner(self.exits[self.exit_count - 1]) == owner(slot):
+        if self.exit_count == self.wanted or (self.wanted == 4 and not self.state.is_forced(slot)):
             return False
+        if self.exit_count and owner(self.exits[self.exit_count - 1]) == owner(slot):
+            return False  # a member with two exits hangs on a 2-cut, with a smaller reducible set behind
         self.exits[self.exit_count] = slot
-        if self.exit_count == 3:
-            for i in range(4):
-                if not self.state.is_forced(self.exits[i]):
-                    return False
         self.exit_count += 1
         cdef bint reduced = self.grow(step)
         self.exit_count -= 1

@@ -40,6 +40,11 @@ cdef inline int third(int slot, int other) noexcept nogil:
     return slot ^ (other & 3) ^ 3
 
 
+cdef inline int turn(int slot, int way) noexcept nogil:
+    """The next slot of the same vertex, going round one way (0) or the other (1)."""
+    return slot & ~3 | 0b1001001 >> 2 * ((slot & 3) + way) & 3
+
+
 @cython.final
 cdef class State:
     cdef int n

@@ -16,7 +16,7 @@ cdef class XiaoNagamochi(Rule):
     # Reducing. Each step says whether it changed the state or failed.
 
     cdef int reduce(self, int since) except -1 nogil:
-        cdef int unsearched = since  # the changes not yet searched for small cuts
+        cdef int unsearched = since  # the changes not yet searched for 3-cuts
         while True:
             self.watch.tick(8 * self.state.n)
             reduce_locally(self.state, since, False)
@@ -25,9 +25,12 @@ cdef class XiaoNagamochi(Rule):
                 return 0
             if self.check_parity() or self.process_circuits() or self.force_reducible_edges():
                 continue
-            if not self.reduce_small_cuts(unsearched):
+            if self.reduce_three_cuts(unsearched):
+                since = unsearched = self.state.trail_size
+                continue
+            unsearched = since
+            if not self.reduce_four_cut():
                 return 0
-            since = unsearched = self.state.trail_size
 
     cdef bint check_parity(self) noexcept nogil:
         """An odd U-component has no tour. Once all are even, so is each circuit's count of odd blocks."""
@@ -90,21 +93,40 @@ cdef class XiaoNagamochi(Rule):
                 return False
         return True
 
-    cdef int reduce_small_cuts(self, int since) except -1 nogil:
-        """Reduce to exhaustion. A new small set holds a vertex on the trail from ``since`` on."""
-        cdef int v, before
+    cdef int reduce_three_cuts(self, int since) except -1 nogil:
+        """Reduce to exhaustion. A new set has inside it an edge that the trail shows to be new."""
+        cdef int before
         cdef bint found = False
-        self.small_cuts.forget()
+        self.small_cuts.round += 1
         while since < self.state.trail_size and self.state.is_open():
-            v, before = self.state.trail[since].v, self.state.trail_size
+            before = self.state.trail_size
             self.watch.tick(20)
-            if self.state.is_alive(v) and self.small_cuts.reduce_at(v):
+            if self.reduce_three_cut_at(&self.state.trail[since]):
                 found = True
                 reduce_locally(self.state, before, False)
-                self.small_cuts.forget()
+                self.small_cuts.round += 1
             else:
                 since += 1
         return found
+
+    cdef inline bint reduce_three_cut_at(self, Saved* saved) noexcept nogil:
+        cdef int slot
+        if self.state.is_alive(saved.v):
+            for slot in range(4 * saved.v, 4 * saved.v + 3):
+                if self.state.across(slot) != saved.was.across[slot & 3]:
+                    if self.small_cuts.three_cut_around(slot):
+                        return True
+        return False
+
+    cdef bint reduce_four_cut(self) noexcept nogil:
+        """A set that only forced edges leave is made of whole U-components."""
+        cdef int i = 0, root
+        while i < self.unforced.reached:
+            root = self.unforced.preorder[i]
+            if self.unforced.nodes[root].size <= LARGEST_SET and self.small_cuts.four_cut_around(root):
+                return True
+            i += self.unforced.nodes[root].size
+        return False
 
     # Branching
 
