@@ -1,0 +1,1 @@
+"""The `subflow` command. docs/cli.md describes it; nothing here is public as a Python name."""

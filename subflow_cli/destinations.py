@@ -1,0 +1,88 @@
+"""The files that -o and --plot name, checked before any work is done."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from typing import IO, Any
+
+from subflow.files.listing import Listing
+from subflow.files.reading import node_file_beside
+from subflow.files.writing import WRITERS, check_geojson, write_whole
+
+
+class Destinations:
+    """Refuses a name that cannot or must not be written, and later writes each file whole."""
+
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        self.output: str | None = arguments.output
+        self.picture: str | None = arguments.plot
+        self.saves_result = self.output is not None and _suffix(self.output) == ".json"
+        self.saves_network = self.output is not None and not self.saves_result
+        inputs = [arguments.file, arguments.nodes or node_file_beside(arguments.file)]
+        for path in (self.output, self.picture):
+            if path is not None:
+                _check_place(path, [name for name in inputs if name is not None])
+        if self.output is not None and _suffix(self.output) not in (*WRITERS, ".json"):
+            raise ValueError(f"{self.output}: the name must end in {', '.join(WRITERS)} or .json")
+        if arguments.only_changes and not self.saves_network:
+            raise ValueError(f"--only-changes needs -o with a name that ends in one of {', '.join(WRITERS)}")
+        if self.picture is not None:
+            from subflow import plotting
+
+            plotting.check_format(_suffix(self.picture)[1:])
+
+    def check_graph(self, listing: Listing) -> None:
+        if self.output is not None and _suffix(self.output) == ".geojson":
+            check_geojson(listing)
+
+    def write_network(self, listing: Listing) -> str:
+        assert self.output is not None
+        return _write(self.output, io.BytesIO(WRITERS[_suffix(self.output)](listing)))
+
+    def write_results(self, results: IO[bytes]) -> str:
+        assert self.output is not None
+        results.seek(0)
+        return _write(self.output, results)
+
+    def write_picture(self, draw: Callable[[Any], object]) -> str:
+        from subflow import plotting
+
+        assert self.picture is not None
+        return _write(self.picture, io.BytesIO(plotting.render(draw, _suffix(self.picture)[1:])))
+
+
+def _suffix(path: str) -> str:
+    return os.path.splitext(path)[1].lower()
+
+
+def _write(path: str, content: IO[bytes]) -> str:
+    try:
+        write_whole(path, content)
+    except OSError as error:  # it would name the draft
+        raise OSError(error.errno, f"cannot write it ({error.strerror})", path) from None
+    return path
+
+
+def _check_place(path: str, inputs: list[Any]) -> None:
+    folder = os.path.dirname(os.path.realpath(path))
+    if not os.path.isdir(folder):
+        raise ValueError(f"{path}: there is no folder {folder}")
+    exists = os.path.exists(path)
+    if exists and any(_is_input(path, name) for name in inputs):
+        raise ValueError(f"{path} is the input, which is never overwritten; choose another name")
+    if exists and not os.path.isfile(path):
+        raise ValueError(f"{path} is not an ordinary file; choose another name")
+    if not os.access(folder, os.W_OK) or (exists and not os.access(path, os.W_OK)):
+        raise ValueError(f"{path}: no permission to write there")
+
+
+def _is_input(path: str, name: Any) -> bool:
+    """Compare the files themselves, to see through links, other spellings and `- < FILE`."""
+    with suppress(OSError, ValueError, AttributeError):
+        return os.path.samestat(os.stat(path), os.fstat(sys.stdin.fileno()) if name == "-" else os.stat(name))
+    return False

@@ -1,0 +1,161 @@
+"""Run a job on a file: on its one graph, or on each of its many."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import io
+import tempfile
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import asdict, replace
+from itertools import chain, islice
+from typing import Any
+
+from orientation import OneWayPlan
+from orientation.one_way_detours import Detours
+from subflow.errors import Infeasible
+from subflow.files.listing import FileError
+from subflow.files.source import name_of
+from subflow_cli import records
+from subflow_cli.console import Exit, amount, complain, count, on_terminal, say, with_flags
+from subflow_cli.destinations import Destinations
+from subflow_cli.jobs import JOBS, Search
+from subflow_cli.task import Options, Task
+
+_EXITS = {
+    "optimal": Exit.SOLVED,
+    "infeasible": Exit.INFEASIBLE,
+    "feasible": Exit.TIME_LIMIT,
+    "timeout": Exit.TIME_LIMIT,
+}
+_CONNECT_SECONDS = 10
+
+
+def run(arguments: argparse.Namespace) -> Exit:
+    destinations = Destinations(arguments)
+    options = Options.of(arguments)
+    job = JOBS[arguments.command]
+    tasks = (
+        job.pose(arguments.file, graph, options) for graph in options.read(arguments.file, arguments.nodes)
+    )
+    first = list(islice(tasks, 2))
+    with ExitStack() as stack:
+        search = _search(arguments, stack)
+        if len(first) == 1:
+            return _solve_one(arguments, first[0], search, destinations)
+        if destinations.saves_network or destinations.picture:
+            raise first[0].error("there are several graphs, so the only output is --json or -o RESULT.json")
+        return _solve_many(arguments, chain(first, tasks), search, destinations)
+
+
+def _search(arguments: argparse.Namespace, stack: ExitStack) -> Search:
+    search = Search(arguments.method, arguments.time_limit, on_terminal(), arguments.workers)
+    if arguments.scheduler is None:
+        return search
+    try:
+        distributed = importlib.import_module("distributed")
+    except ImportError:
+        raise ImportError("--scheduler needs the package 'distributed', from the extra 'dask'") from None
+    client = distributed.Client(arguments.scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    stack.enter_context(client)
+    threads = sum(client.nthreads().values())
+    if not threads:
+        raise ValueError(f"the cluster at {arguments.scheduler} has no workers; start some")
+    return replace(search, executor=client.get_executor(), workers=max(threads, search.workers))
+
+
+def _solve_one(arguments: argparse.Namespace, task: Task, search: Search, destinations: Destinations) -> Exit:
+    """The files are written before anything is printed, so that a closed pipe cannot lose them."""
+    name = arguments.command
+    job = JOBS[name]
+    destinations.check_graph(task.listing)
+    outcome = job.attempt(task, search)
+    solved = not isinstance(outcome, Exception)
+    written = []
+    if destinations.saves_result and not isinstance(outcome, TimeoutError):
+        line = records.as_line(records.saved(name, task, outcome))
+        written.append(destinations.write_results(io.BytesIO(f"{line}\n".encode())))
+    if destinations.saves_network and solved:
+        written.append(destinations.write_network(job.network(task, outcome, arguments.only_changes)))
+    if destinations.picture and not isinstance(outcome, TimeoutError):
+        written.append(destinations.write_picture(lambda ax: _draw(task, outcome, ax)))
+
+    detours = _detours(task, outcome, arguments.trips) if isinstance(outcome, OneWayPlan) else None
+    if arguments.json:
+        print(
+            records.as_line(_printed(name, task, outcome) | ({"detours": asdict(detours)} if detours else {}))
+        )
+    else:
+        say(*_summary(name, task, outcome), *([str(detours)] if detours else []))
+        say(*(f"Wrote {path}" for path in written))
+    return _EXITS[records.status_of(outcome)]
+
+
+def _solve_many(
+    arguments: argparse.Namespace, tasks: Iterator[Task], search: Search, destinations: Destinations
+) -> Exit:
+    from tqdm import tqdm
+
+    name = arguments.command
+    tally: Counter[str] = Counter()
+    with ExitStack() as stack:
+        results = stack.enter_context(tempfile.TemporaryFile()) if destinations.saves_result else None
+        hidden = arguments.json or not search.progress  # lines of JSON are their own sign of progress
+        bar = stack.enter_context(tqdm(unit=" graphs", delay=0.5, leave=False, disable=hidden))
+        try:
+            for task, outcome in JOBS[name].solve_each(tasks, replace(search, progress=False)):
+                tally[records.status_of(outcome)] += 1
+                if results:
+                    results.write(f"{records.as_line(records.saved(name, task, outcome))}\n".encode())
+                if arguments.json:
+                    print(records.as_line(_printed(name, task, outcome)), flush=True)
+                bar.update()
+        except (ValueError, TypeError) as error:
+            if isinstance(error, FileError) and error.line:
+                raise
+            cause = error.cause if isinstance(error, FileError) else error
+            raise FileError(f"graph {tally.total() + 1:,}: {cause}", None, name_of(arguments.file)) from None
+        written = [destinations.write_results(results)] if results else []
+    if not arguments.json:
+        statuses = ", ".join(f"{tally[status]:,} {status}" for status in _EXITS if tally[status])
+        say(f"{name_of(arguments.file)}: {count(tally.total(), 'graph')}: {statuses}")
+        say(*(f"Wrote {path}" for path in written))
+    return Exit.TIME_LIMIT if tally["timeout"] or tally["feasible"] else Exit.SOLVED
+
+
+def _detours(task: Task, plan: OneWayPlan, trips: int) -> Detours | None:
+    """A gap in the lengths costs only this report, not the plan."""
+    try:
+        return plan.detours(trips, length=task.find("length") or "length") if trips else None
+    except (ValueError, TypeError) as error:
+        complain("note", f"no detours are reported: {error}")
+        return None
+
+
+def _printed(job: str, task: Task, outcome: Any) -> records.Record:
+    record = records.claims(job, task, outcome) | records.remarks(outcome)
+    if isinstance(outcome, Infeasible):
+        record["witness"] = records.witness_of(outcome, task)
+    return record
+
+
+def _summary(job: str, task: Task, outcome: Any) -> list[str]:
+    size = f"{name_of(task.file)}: {count(task.graph.n, 'node')}, {count(task.graph.m, 'edge')}"
+    status = records.status_of(outcome)
+    if isinstance(outcome, Exception):
+        return [size, f"{status.capitalize()}: {with_flags(outcome)}"]
+    headline = "Optimal cost" if status == "optimal" else "Time is up. Best cost so far"
+    basis = " and ".join(task.used) or "1 for each edge"
+    run = f"{basis}; {outcome.stats.method}, {outcome.stats.seconds:.2f} s"
+    return [size, f"{headline}: {amount(outcome.cost)} ({run})", *JOBS[job].summary(task, outcome)]
+
+
+def _draw(task: Task, outcome: Any, ax: Any) -> None:
+    from subflow.plotting import plot_infeasible
+
+    if isinstance(outcome, Infeasible):
+        plot_infeasible(task.graph, outcome, ax)
+    else:
+        outcome.plot(ax)
