@@ -89,7 +89,7 @@ cdef class Search:
 
     def __init__(self, instance, str rule, Watch watch):
         if instance.n > MAX_VERTICES:
-            raise ValueError(f"the graph has {instance.n:,} nodes; this search takes {MAX_VERTICES:,} at most")
+            raise ValueError(f"this method takes at most {MAX_VERTICES:,} nodes; use method='auto'")
         self.state = State(instance.n, instance.tail, instance.head, instance.weight, instance.forced)
         self.rule = RULES[rule](self.state, watch)
         self.ending = Ending(self.state)

@@ -115,7 +115,7 @@ cdef class SmallCuts:
             self.walk(self.exits[1], 0, 1, NONE)
 
     cdef void walk(self, int entry, int visited, int start, int partner) noexcept nogil:
-        """Enter a member on the path from exit ``start``. On a second path, the first ended at ``partner``."""
+        """Enter a member on the path from exit ``start``. An earlier path ended at ``partner``."""
         cdef int slot, place, v = owner(entry)
         cdef int held = self.state.vertices[v].held
         if visited >> self.place[v] & 1:
