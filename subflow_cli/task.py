@@ -75,16 +75,16 @@ class Task:
     options: Options
     directed: bool  # whether the job works on arcs
     used: dict[str, list[Number]] = field(default_factory=dict)  # the columns of costs read so far
+    graph: Graph = field(init=False)
 
-    @cached_property
-    def graph(self) -> Graph:
+    def __post_init__(self) -> None:
         listing = self.listing
         tail, head = listing.ends.T.copy()
         source = None  # the solvers take the edges from the arrays; pictures want the nodes' attributes
         if listing.node_data:
             source = replace(listing, ends=listing.ends[:0]).to_networkx(self.directed)
         kind: Kind = "directed" if self.directed else "undirected"
-        return Graph(kind, listing.nodes, tail, head, data=listing.edge_data, source=source)
+        self.graph = Graph(kind, listing.nodes, tail, head, data=listing.edge_data, source=source)
 
     @cached_property
     def columns(self) -> list[str]:

@@ -7,10 +7,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import groupby, pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from subflow.files import limits
 from subflow.files.listing import FileError, Listing, check_size, quote
 
 _BANNER = re.compile(r"^>>(?:graph|sparse|digraph)6<<")
@@ -24,51 +27,76 @@ def looks_like_graph6(head: str) -> bool:
     return bool(rows) and (bool(_BANNER.match(rows[0])) or all(map(_LINE.fullmatch, rows[:10])))
 
 
-def parse_graph6(lines: Iterable[str]) -> Iterator[Listing]:
-    """Yield the graph of each line, on the nodes 0 to n - 1."""
-    for line, row in enumerate(lines, 1):
-        row = row.strip()
-        if row.startswith(">"):
-            row = _BANNER.sub("", row)
-        if not row:
-            continue
-        if not _LINE.fullmatch(row):
-            raise FileError(f"{quote(row)} has characters that graph6 and sparse6 never use", line)
-        if row[0] == ";":
-            raise FileError("incremental sparse6 is not supported; convert it with nauty's copyg -s", line)
-        mark = row[0] if row[0] in ":&" else ""
-        n, body = _split_size(row[len(mark) :].encode(), line)
-        if mark == ":":
-            check_size(n, 3 * len(body), line)
-            ends = _sparse_edges(n, body)
-        else:
-            ends = _dense_edges(n, body, line, directed=mark == "&")
-        check_size(n, len(ends), line)
-        yield Listing(range(n), ends, directed=mark == "&")
+class _Line(NamedTuple):
+    mark: str  # "" for graph6, ":" for sparse6, "&" for digraph6
+    n: int
+    body: bytes
+    number: int
 
 
-def _split_size(row: bytes, line: int) -> tuple[int, NDArray[np.uint8]]:
-    start, end = (2, 8) if row.startswith(b"~~") else (1, 4) if row.startswith(b"~") else (0, 1)
-    if len(row) < end:
-        raise FileError("the line ends within its number of nodes", line)
-    n = 0
-    for character in row[start:end]:
+def parse_graph6(blocks: Iterable[list[str]]) -> Iterator[Listing]:
+    """Yield the graph of each line, on the nodes 0 to n - 1. The lines of a block are decoded together."""
+    number = 0
+    for block in blocks:
+        lines = []
+        try:
+            for row in block:
+                number += 1
+                if row := row.strip():
+                    lines += _split(row, number)
+        except FileError:
+            yield from _decode(lines)  # the graphs before a broken line still count
+            raise
+        yield from _decode(lines)
+
+
+def _split(row: str, number: int) -> list[_Line]:
+    """Check a line and take it apart. A banner by itself gives nothing."""
+    if row[0] == ">" and not (row := _BANNER.sub("", row)):
+        return []
+    if not _LINE.fullmatch(row):
+        raise FileError(f"{quote(row)} has characters that graph6 and sparse6 never use", number)
+    if row[0] == ";":
+        raise FileError("incremental sparse6 is not supported; convert it with nauty's copyg -s", number)
+    mark = row[0] if row[0] in ":&" else ""
+    text = row[len(mark) :].encode()
+    start, end = (2, 8) if text[:2] == b"~~" else (1, 4) if text[:1] == b"~" else (0, 1)
+    if len(text) < end:
+        raise FileError("the line ends within its number of nodes", number)
+    n, body = 0, text[end:]
+    for character in text[start:end]:
         n = 64 * n + character - 63
-    return n, np.frombuffer(row, dtype=np.uint8)[end:]
-
-
-def _dense_edges(n: int, body: NDArray[np.uint8], line: int, *, directed: bool) -> NDArray[np.int32]:
-    """Decode the adjacency matrix: all of it by rows if directed, else its upper triangle by columns."""
-    size = n * n if directed else n * (n - 1) // 2
-    if len(body) != (size + 5) // 6:
+    if mark == ":":
+        check_size(n, 3 * len(body), number)
+        return [_Line(mark, n, body, number)]
+    bits = n * n if mark else n * (n - 1) // 2
+    if len(body) != (length := (bits + 5) // 6):
         raise FileError(
-            f"a graph on {n:,} nodes needs {(size + 5) // 6:,} characters of edges, not {len(body):,}", line
+            f"a graph on {n:,} nodes needs {length:,} characters of edges, not {len(body):,}", number
         )
-    if len(body) > 2**20:
-        check_size(n, int(np.bincount(body, minlength=256) @ _BITS.sum(axis=1)), line)
-    ones = _BITS.take(body, axis=0).ravel().nonzero()[0]
-    if len(ones) and ones[-1] >= size:
-        raise FileError("the bits that pad the line are not zero", line)
+    if body and (body[-1] - 63) % 2 ** (-bits % 6):
+        raise FileError("the bits that pad the line are not zero", number)
+    if bits > limits.MAX_EDGES:
+        check_size(n, sum(body.count(63 + six) * six.bit_count() for six in range(1, 64)), number)
+    return [_Line(mark, n, body, number)]
+
+
+def _decode(lines: list[_Line]) -> Iterator[Listing]:
+    for (mark, n), alike in groupby(lines, key=lambda line: line[:2]):
+        if mark == ":":
+            for line in alike:
+                ends = _sparse_edges(n, np.frombuffer(line.body, np.uint8))
+                check_size(n, len(ends), line.number)
+                yield Listing(range(n), ends, False)
+        else:
+            for ends in _dense_edges(n, [line.body for line in alike], directed=bool(mark)):
+                yield Listing(range(n), ends, bool(mark))
+
+
+def _dense_edges(n: int, bodies: list[bytes], *, directed: bool) -> list[NDArray[np.int32]]:
+    """Decode adjacency matrices: all of each by rows if directed, else its upper triangle by columns."""
+    bits = _BITS.take(np.frombuffer(b"".join(bodies), np.uint8), axis=0)
+    graph, ones = np.divmod(np.flatnonzero(bits), max(6 * len(bodies[0]), 1))
     ends = np.empty((len(ones), 2), dtype=np.int32)
     if directed:
         ends[:, 0], ends[:, 1] = np.divmod(ones, max(n, 1))
@@ -76,7 +104,7 @@ def _dense_edges(n: int, body: NDArray[np.uint8], line: int, *, directed: bool) 
         column_start = np.arange(n).cumsum()  # of the columns 1, 2, ...
         column = column_start.searchsorted(ones, side="right")
         ends[:, 0], ends[:, 1] = ones - column_start[column - 1], column
-    return ends
+    return [ends[a:b] for a, b in pairwise(graph.searchsorted(np.arange(len(bodies) + 1)).tolist())]
 
 
 def _sparse_edges(n: int, body: NDArray[np.uint8]) -> NDArray[np.int32]:

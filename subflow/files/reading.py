@@ -158,7 +158,7 @@ def _parse(source: Source, format: str, table: TableOptions) -> Iterator[Listing
     elif table.source is not None or table.header is not None or table.delimiter is not None:
         raise FileError(f"columns, a header and a delimiter are options for tables, but this is {format}")
     elif format in _STREAMS:
-        yield from parse_graph6(source.lines())
+        yield from parse_graph6(source.blocks())
     elif format in _MANY_GRAPHS:
         yield from _MANY_GRAPHS[format](source.text())
     else:

@@ -39,7 +39,7 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x1b]")
 
 
 class Source:
-    """An open input, to be read once with `text` or `lines`. `head` is its beginning."""
+    """An open input, to be read once with `text` or `blocks`. `head` is its beginning."""
 
     def __init__(self, stream: IO[Any], encoding: str | None) -> None:
         if isinstance(stream, io.TextIOBase):
@@ -70,8 +70,8 @@ class Source:
         _refuse_binary(text)
         return text
 
-    def lines(self) -> Iterator[str]:
-        """Yield the lines of an ASCII format as they arrive, in bounded memory."""
+    def blocks(self) -> Iterator[list[str]]:
+        """Yield the lines of an ASCII format, as many at a time as have arrived, in bounded memory."""
         decoder = io.IncrementalNewlineDecoder(self._decoder(), translate=True)
         pending: list[str] = []
         length = 0
@@ -79,13 +79,13 @@ class Source:
             *complete, rest = decoder.decode(chunk, final=not chunk).replace("\ufeff", "").split("\n")
             if complete:
                 complete[0] = "".join(pending) + complete[0]
-                yield from complete
+                yield complete
                 pending, length = [], 0
             pending.append(rest)
             length += len(rest)
             if length > limits.MAX_LINE:
                 raise FileError(f"a line is past the limit of {limits.MAX_LINE:,} characters")
-        yield "".join(pending).rstrip("\x1a")
+        yield ["".join(pending).rstrip("\x1a")]
 
     def _decoder(self) -> codecs.IncrementalDecoder:
         return codecs.getincrementaldecoder(self._encoding or "utf-8")("replace")
