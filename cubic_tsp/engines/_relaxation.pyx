@@ -23,13 +23,12 @@ cdef size_t MAX_BOUNDARY_PER_EDGE = 8  # keeps the list of cuts linear in size
 @cython.final
 cdef class Relaxation:
     def __init__(self, Paths paths, piece, Watch watch):
-        cdef int e
         cdef uint64_t key = 1
         self.n, self.m, self.paths, self.watch = paths.n, paths.m, paths, watch
         self.matcher = Matcher(piece.n, piece.tail, piece.head, -piece.weight, watch)
         self.offset = piece.weight.sum()
         self.order.resize(self.n)
-        for e in range(self.m):
+        for _ in range(self.m):
             key = (key ^ (key >> 31)) * 0x9E3779B97F4A7C15ULL + 1
             self.keys.push_back(key)
 

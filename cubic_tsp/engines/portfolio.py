@@ -8,6 +8,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import cast
 
 import numpy as np
@@ -27,7 +28,8 @@ TINY = 32  # vertices: trying every tour costs less than setting up another engi
 SMALL = 100  # vertices: with level weights, backtracking usually ends at once
 NARROW = 14  # width: the dynamic program is then all but sure to win
 WIDEST = 20  # width: beyond it the dynamic program hardly ever wins
-FEW_EDGES = 30
+WIDE_DELAY = 30_000_000  # work that the others do before it is tried on a piece that is not narrow
+FEW_EDGES = 12
 
 
 def auto(piece: Piece, best: Best, call: Call) -> Slices:
@@ -36,18 +38,22 @@ def auto(piece: Piece, best: Best, call: Call) -> Slices:
         try_all(piece, best, call, NO_TOUR if piece.n <= TINY else 20 * piece.n)
         if best.proven:
             return
+    if _nearly_all_squares(piece):
+        _run_eppstein(piece, best, call)
+        return
     search = BranchAndBound(piece, best, call)
     if search.factor is None:
         return
-    # Each entry is (the work by which it starts late, the engine).
-    delay = 1500 * piece.n
-    turns = [(delay if level else 0, search.run()), (delay, _by_structure(piece, best, call))]
+    merging = merge_cycles(piece, search.factor, best, call)
+    # Each turn is (the work that the others do before it starts, the engine).
     if level:
-        turns += [(0, merge_cycles(piece, search.factor, best, call))]
+        delay = 1500 * piece.n
+        turns = [(0, merging), (delay, search.run())]
     else:
+        delay = 1500 * piece.n + 500_000
         hurried = math.isfinite(call.monitor.time_limit)
-        turns += [(-delay if hurried else delay, _slowed(merge_cycles(piece, search.factor, best, call), 4))]
-    yield from _take_turns(turns)
+        turns = [(0, search.run()), (-delay if hurried else delay, _slowed(merging, 4))]
+    yield from _take_turns([*turns, (delay, _by_width(piece, best, call))])
 
 
 def matching(piece: Piece, best: Best, call: Call) -> Slices:
@@ -76,29 +82,36 @@ def merge_cycles(piece: Piece, factor: Mask, best: Best, call: Call) -> Slices:
         yield call.watch.work - before
 
 
-def _by_structure(piece: Piece, best: Best, call: Call) -> Slices:
-    """Measure the piece, and run the engine that has a guarantee for its kind, if any has."""
-    if _edges_off_squares(piece) <= FEW_EDGES:
-        # Eppstein's algorithm branches on those few, and settles the 4-cycles by one spanning tree.
-        outcome = published.search(cast(Instance, piece), "eppstein", call.monitor)
-        call.counters["branches"] += outcome.counters["branches"]
-        best.offer(piece, outcome.links, "eppstein")
-        if outcome.complete:
-            best.prove(NO_TOUR, "eppstein")
-    elif carving := carve(piece.n, piece.tail, piece.head, WIDEST, call.monitor):
-        try:
-            yield from _slowed(cheapest(piece, carving, best, call), 1 / 16 if carving.width <= NARROW else 2)
-        except TooWide:
-            return
+def _by_width(piece: Piece, best: Best, call: Call) -> Slices:
+    """Run the dynamic program ahead of the others if the piece is narrow, behind them if it is not."""
+    carving, pace = carve(piece.n, piece.tail, piece.head, NARROW, call.monitor), 1 / 16
+    if carving is None:
+        yield WIDE_DELAY
+        carving, pace = carve(piece.n, piece.tail, piece.head, WIDEST, call.monitor), 2 if piece.level else 8
+    if carving is not None:
+        with suppress(TooWide):
+            yield from _slowed(cheapest(piece, carving, best, call), pace)
 
 
-def _edges_off_squares(piece: Piece) -> int:
-    """The unforced edges, apart from those whose component is a 4-cycle."""
+def _nearly_all_squares(piece: Piece) -> bool:
+    """Whether all but a few of the unforced edges lie in components that are 4-cycles."""
+    if piece.forced.sum() < piece.n // 2 - FEW_EDGES:
+        return False
     tail, head = piece.tail[~piece.forced], piece.head[~piece.forced]
     parts, part = components(piece.n, tail, head)
     uneven = np.bincount(np.concatenate([tail, head]), minlength=piece.n) != 2
     square = (np.bincount(part) == 4) & (np.bincount(part[uneven], minlength=parts) == 0)
-    return len(tail) - 4 * int(square.sum())
+    return len(tail) - 4 * int(square.sum()) <= FEW_EDGES
+
+
+def _run_eppstein(piece: Piece, best: Best, call: Call) -> None:
+    """It branches on those few edges, and settles the 4-cycles by one spanning tree."""
+    outcome = published.search(cast(Instance, piece), "eppstein", call.monitor)
+    call.counters["branches"] += outcome.counters["branches"]
+    best.offer(piece, outcome.links, "eppstein")
+    if not outcome.complete:
+        raise TimeoutError
+    best.prove(NO_TOUR, "eppstein")
 
 
 def _slowed(slices: Slices, factor: float) -> Slices:
