@@ -18,6 +18,7 @@ import numpy as np
 cdef enum:
     ROOT = 0
     NONE = -1
+    ANY_SINK = -2
     OUT = 0
     IN = 1
 
@@ -268,6 +269,7 @@ cdef class CriticalSets(ExchangeArcs):
 
     cdef uint64_t[:, ::1] rows  # at 2 * v + side
     cdef vector[int] size  # of each row; 0 until it is computed
+    cdef vector[int] homeward  # likewise: the first direction of a path to the root
     cdef vector[uint64_t] everything, reached  # rows of bits
     cdef int reached_size
     cdef vector[int] queue, arrival  # one search: its vertices, and the direction into each
@@ -293,6 +295,7 @@ cdef class CriticalSets(ExchangeArcs):
         for d in range(n):
             toggle(self.everything.data(), d)
         self.reached.resize(self.words)
+        self.homeward.resize(2 * n)
         self.queue.resize(n)
         self.arrival.resize(n)
 
@@ -376,7 +379,7 @@ cdef class CriticalSets(ExchangeArcs):
 
     cdef int refresh(self) except -1 nogil:
         cdef vector[int] bundles
-        cdef int slot
+        cdef int slot, side, v
         if self.sparse is not self.whole:
             self.mend_forests()
             for slot in range(self.k * (ROOT + 1), self.k * self.n):
@@ -384,8 +387,11 @@ cdef class CriticalSets(ExchangeArcs):
                 bundles.push_back(self.inward.direction[slot] >> 1)
             self.sparse.fill(self.n, bundles, self.end.data())
         self.size.assign(2 * self.n, 0)
-        self.fill_row(2 * ROOT + OUT, self.everything.data(), self.n)
-        self.fill_row(2 * ROOT + IN, self.everything.data(), self.n)
+        for side in range(2):
+            self.fill_row(2 * ROOT + side, self.everything.data(), self.n)
+            self.explore(self.sparse, side ^ 1, ROOT, NONE)
+            for v in range(ROOT + 1, self.n):
+                self.homeward[2 * v + side] = self.arrival[v] ^ 1
         self.changed = False
         return self.watch.tick(self.n)
 
@@ -416,10 +422,12 @@ cdef class CriticalSets(ExchangeArcs):
             return 0
         self.trail.clear()
         for path in range(self.k + 1):
-            if path < self.k:
-                u = self.explore(self.sparse, side, v, NONE)
+            if path == 0:
+                u = self.follow_tree(side, v)
+            elif path < self.k:
+                u = self.explore(self.sparse, side, v, ANY_SINK)
             else:
-                u = self.explore(self.whole, side, v, NONE)
+                u = self.explore(self.whole, side, v, ANY_SINK)
             if u == NONE:
                 self.fill_row(place, self.reached.data(), self.reached_size)
                 break
@@ -439,13 +447,22 @@ cdef class CriticalSets(ExchangeArcs):
         for d in self.trail:
             self.copies[d] += 1
             self.copies[d ^ 1] -= 1
-        return 0
+        return self.watch.tick(self.trail.size())
 
     cdef inline bint is_sink(self, int place, int v) noexcept nogil:
         return self.size[place] > 1 and has(&self.rows[place, 0], v)
 
+    cdef int follow_tree(self, int side, int source) noexcept nogil:
+        """The first path needs no search. Returns its sink."""
+        cdef int d, v = source
+        while not self.is_sink(2 * v + side, source):
+            d = self.homeward[2 * v + side]
+            v = self.end[d]
+            self.arrival[v] = d
+        return v
+
     cdef int explore(self, Adjacency graph, int side, int source, int goal) except -2 nogil:
-        """Search breadth first for the goal, or with none for a sink.
+        """Search breadth first for the goal: a vertex, ANY_SINK or NONE.
 
         Returns the vertex found, or NONE with everything reachable in ``reached``.
         """
@@ -466,7 +483,7 @@ cdef class CriticalSets(ExchangeArcs):
                 u = steps[j].end
                 if not has(reached, u) and copies[steps[j].direction ^ side]:
                     self.arrival[u] = steps[j].direction
-                    if u == goal or (goal == NONE and self.is_sink(2 * u + side, source)):
+                    if u == goal or (goal == ANY_SINK and self.is_sink(2 * u + side, source)):
                         self.watch.tick(work)
                         return u
                     toggle(reached, u)

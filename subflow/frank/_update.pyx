@@ -42,6 +42,7 @@ MAX_FLOW = LARGEST  # on the magnitude of every flow and finite bound, so that t
 
 cdef enum:
     EXCHANGE = -1  # in place of a move
+    NOBODY = -1  # in place of a vertex
     UNLABELLED = -1  # in place of a number of hops
 
 
@@ -142,7 +143,8 @@ cdef class PrimalDual:
     # The state of one search.
     cdef int target
     cdef vector[Label] label
-    cdef vector[int] waiting  # labelled and not settled
+    cdef vector[uint64_t] waiting  # labelled and not settled, as a row of bits
+    cdef vector[int] leader  # the nearest waiting vertex of each word of that row
     cdef vector[int] settled  # in order
     cdef vector[uint64_t] unsettled  # as a row of bits
     cdef vector[char] vetted  # whether exchange arcs into the vertex must pass `admits` to label it
@@ -239,20 +241,21 @@ cdef class PrimalDual:
         lowest vertex, which keeps the number of augmentations independent of the capacities.
         """
         cdef int v
-        cdef Label blank = Label(limit, UNLABELLED, -1, EXCHANGE)
+        cdef Label blank = Label(limit, UNLABELLED, NOBODY, EXCHANGE)
         self.target = target
         self.label.assign(self.n, blank)
         self.vetted.assign(self.n, False)
         self.vetted[target] = True
         self.unsettled.assign((self.n + 63) // 64, ~<uint64_t>0)
         self.settled.clear()
-        self.waiting.clear()
-        self.offer(source, 0, 0, -1, EXCHANGE)
+        self.waiting.assign(self.unsettled.size(), 0)
+        self.leader.assign(self.unsettled.size(), NOBODY)
+        self.offer(source, 0, 0, NOBODY, EXCHANGE)
         self.vetted[source] = True
         self.watch.tick(self.n)
-        while not self.waiting.empty():
+        while True:
             v = self.take_nearest()
-            if not self.can_improve_target(v):
+            if v == NOBODY or not self.can_improve_target(v):
                 break
             if self.label[v].move == EXCHANGE and not self.vetted[v]:
                 self.vetted[v] = True
@@ -270,36 +273,44 @@ cdef class PrimalDual:
     cdef inline bint can_improve_target(self, int v) noexcept nogil:
         return nearer(self.label[v].distance, self.label[v].hops + 1, self.label[self.target])
 
-    cdef int take_nearest(self) except -1 nogil:
-        """A scan, not a heap: a search can lower n² labels, and each must cost O(1)."""
-        cdef size_t i, place = 0
-        cdef int v, best = self.waiting[0]
-        cdef Label least = self.label[best]
-        for i in range(1, self.waiting.size()):
-            v = self.waiting[i]
-            if nearer(self.label[v].distance, self.label[v].hops - (v < best), least):
-                place, best, least = i, v, self.label[v]
-        self.watch.tick(self.waiting.size())
-        self.waiting[place] = self.waiting.back()
-        self.waiting.pop_back()
+    cdef int take_nearest(self) noexcept nogil:
+        """NOBODY if none is waiting. Not a heap: a search can lower n² labels, and each must cost O(1)."""
+        cdef int v, block, best = NOBODY
+        cdef uint64_t word
+        for v in self.leader:
+            if v != NOBODY and self.precedes(v, best):
+                best = v
+        if best != NOBODY:
+            toggle(self.waiting.data(), best)
+            block = best >> 6
+            self.leader[block], word = NOBODY, self.waiting[block]
+            while word:
+                self.challenge(64 * block + lowest_bit(word))
+                word &= word - 1
         return best
+
+    cdef inline bint precedes(self, int v, int u) noexcept nogil:
+        return u == NOBODY or nearer(self.label[v].distance, self.label[v].hops - (v < u), self.label[u])
+
+    cdef inline void challenge(self, int v) noexcept nogil:
+        if self.precedes(v, self.leader[v >> 6]):
+            self.leader[v >> 6] = v
 
     cdef inline bint improves(self, int u, int64_t distance, int hops) noexcept nogil:
         return nearer(distance, hops, self.label[u]) and nearer(distance, hops, self.label[self.target])
 
-    cdef inline int offer(self, int u, int64_t distance, int hops, int parent, int move) except -1 nogil:
+    cdef inline void offer(self, int u, int64_t distance, int hops, int parent, int move) noexcept nogil:
         if self.label[u].hops == UNLABELLED:
-            self.waiting.push_back(u)
+            toggle(self.waiting.data(), u)
         self.label[u] = Label(distance, hops, parent, move)
-        return 0
+        self.challenge(u)
 
-    cdef inline int try_move(self, int move) except -1 nogil:
+    cdef inline void try_move(self, int move) noexcept nogil:
         """A negative reduced cost counts as 0."""
         cdef int v = self.end[move ^ 1], u = self.end[move], hops = self.label[v].hops + 1
         cdef int64_t distance = self.label[v].distance + max(0, self.reduced_cost(move))
         if self.improves(u, distance, hops) and self.room(move) > 0:
             self.offer(u, distance, hops, v, move)
-        return 0
 
     cdef inline int try_exchange(self, int v, int u) except -1 nogil:
         """A pair of negative length is known to be no exchange arc, and is not asked about."""
@@ -319,13 +330,14 @@ cdef class PrimalDual:
     cdef int scan_exchange_arcs(self, int v) except -1 nogil:
         cdef const uint64_t* heads = self.exchange.heads(v)
         cdef uint64_t word
-        cdef int i
+        cdef int i, work = 0
         for i in range(<int>self.unsettled.size()):
             word = heads[i] & self.unsettled[i]
             while word:
                 self.try_exchange(v, 64 * i + lowest_bit(word))
                 word &= word - 1
-        return self.watch.tick(self.unsettled.size())
+                work += 1
+        return self.watch.tick(work + self.unsettled.size())
 
     cdef int relabel(self, int u) except -1 nogil:
         """Label u afresh from the settled vertices, after the arc that labelled it proved false.
