@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from cubic_tsp.engines.decomposition import count_if_narrow
-from cubic_tsp.instance import Instance, make_instance, tiny_tours
+from cubic_tsp.instance import Instance, best_tiny_tour, make_instance, tiny_tours
 from cubic_tsp.problem import Problem, read_problem
 from cubic_tsp.published._listing import Listing
 from cubic_tsp.tour import Tour, tour_of_edges
@@ -64,7 +64,7 @@ def count_hamiltonian_cycles(
         converted = as_graph(graph, symmetric=True)
         problem = read_problem(converted, np.ones(converted.m, np.int64), forced)
         if converted.n < 3:
-            return sum(1 for _ in tiny_tours(problem))
+            return _count_tiny(problem, monitor)
         instance = _instance(problem)
         if instance is None:
             return 0
@@ -81,6 +81,13 @@ def count_by_search(instance: Instance, monitor: Monitor) -> int:
     for tours in _batches(instance, search):
         total += sum(map(math.prod, copies[tours].tolist()))
     return total
+
+
+def _count_tiny(problem: Problem, monitor: Monitor) -> int:
+    count = 0
+    for count, _ in enumerate(tiny_tours(problem), 1):
+        monitor.poll(count)
+    return count
 
 
 def _instance(problem: Problem) -> Instance | None:
@@ -120,6 +127,9 @@ def _tours(instance: Instance | None) -> Iterator[Tour]:
 
 def _tiny_tours(problem: Problem) -> Iterator[Tour]:
     stats = Stats("listing", 0.0, {"branches": 0})
-    bound = min((problem.costs.total(np.array(edges)) for edges in tiny_tours(problem)), default=None)
+    try:
+        bound = problem.costs.total(np.array(best_tiny_tour(problem)))
+    except Infeasible:
+        return
     for edges in tiny_tours(problem):
         yield tour_of_edges(problem, edges, stats, bound)

@@ -20,7 +20,10 @@ class Outcome(NamedTuple):
 
 
 def search(instance: Instance, method: str, monitor: Monitor) -> Outcome:
-    """Run one of ``METHODS`` until it ends or the monitor's time is up."""
+    """Run one of ``METHODS`` until it ends or the monitor's time is up.
+
+    It reads only ``n``, ``tail``, ``head``, ``weight`` and ``forced``, so ``auto`` may pass it a piece.
+    """
     tree = Search(instance, method, Watch(monitor))
     try:
         tree.minimise()

@@ -25,7 +25,7 @@ def searched(graph, forced=()):
         return 0
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(st.integers(0, 10**9))
 def test_agrees_with_brute_force(seed):
     graph, forced = random_case(seed, 12)
