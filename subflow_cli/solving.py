@@ -8,7 +8,7 @@ import io
 import tempfile
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, replace
 from itertools import chain, islice
 from typing import Any
@@ -41,8 +41,7 @@ def run(arguments: argparse.Namespace) -> Exit:
         job.pose(arguments.file, graph, options) for graph in options.read(arguments.file, arguments.nodes)
     )
     first = list(islice(tasks, 2))
-    with ExitStack() as stack:
-        search = _search(arguments, stack)
+    with _search(arguments) as search:
         if len(first) == 1:
             return _solve_one(arguments, first[0], search, destinations)
         if destinations.saves_network or destinations.picture:
@@ -50,20 +49,24 @@ def run(arguments: argparse.Namespace) -> Exit:
         return _solve_many(arguments, chain(first, tasks), search, destinations)
 
 
-def _search(arguments: argparse.Namespace, stack: ExitStack) -> Search:
+@contextmanager
+def _search(arguments: argparse.Namespace) -> Iterator[Search]:
     search = Search(arguments.method, arguments.time_limit, on_terminal(), arguments.workers)
     if arguments.scheduler is None:
-        return search
+        yield search
+        return
     try:
         distributed = importlib.import_module("distributed")
     except ImportError:
         raise ImportError("--scheduler needs the package 'distributed', from the extra 'dask'") from None
-    client = distributed.Client(arguments.scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    stack.enter_context(client)
-    threads = sum(client.nthreads().values())
-    if not threads:
-        raise ValueError(f"the cluster at {arguments.scheduler} has no workers; start some")
-    return replace(search, executor=client.get_executor(), workers=max(threads, search.workers))
+    with distributed.Client(arguments.scheduler, timeout=_CONNECT_SECONDS, set_as_default=False) as client:
+        threads = sum(client.nthreads().values())
+        if not threads:
+            raise ValueError(f"the cluster at {arguments.scheduler} has no workers; start some")
+        try:
+            yield replace(search, executor=client.get_executor(), workers=max(threads, search.workers))
+        except RuntimeError as error:  # how the library reports a cluster that fails
+            raise ConnectionError(error) from None
 
 
 def _solve_one(arguments: argparse.Namespace, task: Task, search: Search, destinations: Destinations) -> Exit:
@@ -156,6 +159,6 @@ def _draw(task: Task, outcome: Any, ax: Any) -> None:
     from subflow.plotting import plot_infeasible
 
     if isinstance(outcome, Infeasible):
-        plot_infeasible(task.graph, outcome, ax)
+        plot_infeasible(task.graph, Infeasible(with_flags(outcome), outcome.witness), ax)
     else:
         outcome.plot(ax)

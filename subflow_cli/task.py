@@ -111,7 +111,7 @@ class Task:
         if name in self.used:
             return self.used[name]
         cells = [data.get(name, "") for data in self.listing.edge_data or ()]
-        values = [parse_number(str(cell).strip()) for cell in cells]
+        values = [cell if type(cell) in (int, float) else parse_number(str(cell).strip()) for cell in cells]
         limit = math.inf if infinite else math.nextafter(math.inf, 0)
         wrong = [i for i, value in enumerate(values) if value is None or not -math.inf < value <= limit]
         if wrong:

@@ -40,28 +40,50 @@ def split_table(text: str, delimiter: str | None) -> tuple[list[Row], str]:
         delimiter = delimiter or hint[1]
         text = text[hint.end() - 1 :]
     delimiter = delimiter or _find_delimiter(text)
+    if delimiter != ";" and ";" in text and all(row.rstrip()[-1:] in ";" for row in text.split("\n")):
+        text = "\n".join(row.rstrip("; \t") for row in text.split("\n"))  # every row is closed by a semicolon
     return list(_rows(text, delimiter, strict=True)), delimiter
 
 
 def _find_delimiter(text: str) -> str:
     """Choose the delimiter that splits the most rows. Titles and comments are outvoted by the data."""
+    if written := re.match("source([,\t])target[,\t\n]", text):  # by us, so nothing needs guessing
+        return written[1]
     sample = "".join(islice((row for row in io.StringIO(text) if not row.startswith(("# ", "% "))), _SAMPLE))
-    share = {}
-    for delimiter in _DELIMITERS:
-        rows = list(_rows(sample, delimiter, strict=False))
-        share[delimiter] = sum(len(row.cells) > 1 for row in rows) / max(len(rows), 1)
-        if delimiter == "," and all(_comma_is_inside_a_cell(row) for row in rows if len(row.cells) > 1):
-            share[delimiter] = 0
-        if delimiter == "\t" and _tabs_are_blanks(rows):
-            share[delimiter] = 0
+    splits = {delimiter: list(_rows(sample, delimiter, strict=False)) for delimiter in _DELIMITERS}
+    share = {
+        delimiter: sum(_is_split(row) for row in rows) / max(len(rows), 1)
+        for delimiter, rows in splits.items()
+    }
+    if _tabs_are_padding(splits["\t"]):
+        share["\t"] = 0
+    inside = all(_comma_is_inside_a_cell(row) for row in splits[","] if _is_split(row))
+    if inside or any(_commas_are_decimal(splits[delimiter]) for delimiter in "\t;|"):
+        share[","] = 0
     best = max(_DELIMITERS[:-1], key=share.__getitem__)
     # Blanks also stand inside labels and titles, so they must win clearly.
     return WHITESPACE if share[WHITESPACE] >= 2 * share[best] and share[best] < 0.5 else best
 
 
-def _tabs_are_blanks(rows: list[Row]) -> bool:
-    """Spot a typed list that parts its columns by tabs here and by spaces there."""
+def _is_split(row: Row) -> bool:
+    return len(row.cells) - row.cells.count("") > 1
+
+
+def _commas_are_decimal(rows: list[Row]) -> bool:
+    """Say whether, below any titles, these rows are split and have commas only in numbers."""
+    rows = rows[len(rows) // 2 :]
+    return all(map(_is_split, rows)) and all(
+        is_numeral(cell) for row in rows for cell in row.cells if "," in cell
+    )
+
+
+def _tabs_are_padding(rows: list[Row]) -> bool:
+    """Spot a typed list with tabs after its commas, or with tabs here and spaces there."""
     rows = rows[len(rows) > 2 :]  # the first may be a title
+    if all(
+        row.cells[0].endswith((",", ";")) or "".join(row.cells[1:2]).startswith((",", ";")) for row in rows
+    ):
+        return True
     words = {sum(len(cell.split()) for cell in row.cells) for row in rows}
     return len(words) == 1 and len({len(row.cells) for row in rows}) > 1
 
@@ -76,12 +98,15 @@ def _comma_is_inside_a_cell(row: Row) -> bool:
 
 def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
     split = _split_words(text) if delimiter == WHITESPACE else _split_cells(text, delimiter, strict)
+    protected = "'" in text
     for line, raw in split:
         cells = [cell.strip(_PADDING) for cell in raw]
         while cells and not cells[-1]:
             cells.pop()
+        if protected:
+            cells = [cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell for cell in cells]
         if cells:
-            yield Row(line, [c[1:] if c[:1] == "'" and _FORMULA.match(c) else c for c in cells])
+            yield Row(line, cells)
 
 
 def _split_words(text: str) -> Iterator[tuple[int, list[str]]]:

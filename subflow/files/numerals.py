@@ -56,6 +56,8 @@ def natural(text: str, what: str, line: int) -> int:
 
 def parse_local(text: str, mark: str) -> Number | None:
     """Return the value of a numeral with this decimal mark and perhaps grouped digits, or None."""
+    if _OTHER_MARK[mark] not in text and (value := parse_number(text.replace(mark, "."))) is not None:
+        return value  # the usual case, without the slow pattern
     text = text.replace("\u2212", "-")
     if grouped := _GROUPED[mark].fullmatch(text):
         text = text.replace(grouped[1], "")
@@ -86,8 +88,8 @@ def convert_columns(
             converted[name] = cells
             continue
         values = next(iter(found.values()))
-        doubt = next((cell for cell in values if len({each[cell] for each in found.values()}) > 1), None)
-        if doubt is not None:
+        if len(found) == 2 and found["."] != found[","]:
+            doubt = next(cell for cell in values if [values[cell]] != [found[","][cell]])
             custom = {",": "," in doubt and delimiter == ";", ".": "." in doubt and delimiter != ";"}
             marks = proven or {mark for mark, usual in custom.items() if usual}
             if len(marks) != 1:
@@ -112,7 +114,9 @@ def _readings(cells: list[str], decimal: str | None) -> dict[str, dict[str, Numb
         for cell in distinct:
             if (value := parse_local(cell, mark)) is None:
                 break
-            values[cell] = math.nan if value != value else value  # one NaN object, equal to itself in a set
+            values[cell] = (
+                math.nan if value != value else value
+            )  # one NaN object, equal to itself in a dictionary
         else:
             readings[mark] = values
     return readings

@@ -45,7 +45,7 @@ _SUFFIXES = {
 _SIGNATURES = {
     "graphml": r"\A\s*<(\?xml|!--|!doctype|(\w+:)?graphml)",
     "mtx": r"\A\s*%%?matrixmarket",
-    "tntp": r"^ *<number of (nodes|links)>|\A\s*node\s+x\s+y\s+;",
+    "tntp": r"\A(?:[ \t]*(?:[<~].*)?\n)*[ \t]*<number of (nodes|links)>|\A\s*node\s+x\s+y\s+;",
     "hcp": r"^ *(dimension *: *[0-9]+|edge_data_section)\s*$",
     "gml": r"^[ \t]*graph\s*\[",
     "dimacs": r"\A(?:[ \t]*(?:c.*)?\n)*[ \t]*p[ \t]+[a-z]+[ \t]+[0-9]+[ \t]+[0-9]+\s+[acenv]\s",

@@ -72,24 +72,32 @@ def parse_table(text: str, options: TableOptions) -> Listing:
     else:
         data = _records(convert_columns(columns, lines, delimiter, options.decimal), len(body))
 
+    return _connect(body, ends, data)
+
+
+def _connect(body: list[Row], ends: tuple[int, int], data: list[Attributes]) -> Listing:
     builder = ListingBuilder()
     spellings: dict[str, str] = {}
+    source, target = ends
+    last = max(ends)
     for row, attributes in zip(body, data, strict=True):
-        u, v = (row.cells[i] if i < len(row.cells) else "" for i in ends)
-        if not (u and v):
-            raise FileError(f"an edge needs two ends, but the row has only {list_names(row.cells)}", row.line)
+        line, cells = row
+        if len(cells) <= last or not (u := cells[source]) or not (v := cells[target]):
+            raise FileError(f"an edge needs two ends, but the row has only {list_names(cells)}", line)
         if "\n" in u or "\n" in v:
-            raise FileError("a label runs over several lines; is a quotation mark missing?", row.line)
-        builder.connect(_first_spelling(u, spellings), _first_spelling(v, spellings), attributes, row.line)
+            raise FileError("a label runs over several lines; is a quotation mark missing?", line)
+        if u[0] == "(" and ")" not in u:
+            raise FileError(
+                f"{quote(u)} is part of a label such as (0, 1); put labels in quotation marks", line
+            )
+        builder.connect(_first_spelling(u, spellings), _first_spelling(v, spellings), attributes, line)
     return builder.finish(None, declared=False)
 
 
 def parse_node_table(text: str, decimal: str | None) -> dict[str, Attributes]:
     """Read a table with a label and coordinates in each row, such as a TNTP node file."""
-    if text.rstrip().endswith(";"):  # TNTP ends each row so, and pads with tabs at will
-        rows, delimiter = split_table(text.replace(";", " "), WHITESPACE)
-    else:
-        rows, delimiter = split_table(text, None)
+    is_tntp = text.rstrip().endswith(";") and "\t" in text  # it pads with tabs at will
+    rows, delimiter = split_table(text, WHITESPACE if is_tntp else None)
     for i, header in enumerate(rows[:MAX_TITLE_ROWS]):
         label, x, y = (_first_column(header.cells, n) for n in (_NODE_NAMES, *_COORDINATE_NAMES.values()))
         if x is not None and y is not None:
@@ -164,8 +172,9 @@ def _without_comments(rows: list[Row], delimiter: str) -> list[Row]:
 
 def _refuse_size_line(rows: list[Row]) -> None:
     """Stop at a first line `n m` that counts the nodes and edges below it: it also reads as an edge."""
-    labels = {cell for row in rows[1:] for cell in row.cells[:2]}
-    if len(rows) > 3 and rows[0].cells == [str(len(labels)), str(len(rows) - 1)]:
+    if len(rows) <= 3 or rows[0].cells[1:] != [str(len(rows) - 1)]:
+        return
+    if rows[0].cells[0] == str(len({cell for row in rows[1:] for cell in row.cells[:2]})):
         raise FileError(
             "this may be an edge, or the numbers of nodes and edges; "
             "skip it with header=True or keep it with header=False",

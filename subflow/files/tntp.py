@@ -38,7 +38,7 @@ def parse_tntp(text: str) -> Listing:
                 expected = width if 2 <= width <= len(names) else len(names)
                 raise FileError(f"expected a link with {expected} values, not {quote(row)}", line)
             values = zip(names[2:], cells[2:], strict=False)
-            data = {name: number(cell, f"the {name}", line) for name, cell in values if cell}
+            data = {name: number(cell, quote(name), line) for name, cell in values if cell}
             builder.connect(natural(cells[0], "a node", line), natural(cells[1], "a node", line), data, line)
     if "LINKS" not in counts:
         raise FileError("a TNTP network starts with metadata that gives the <NUMBER OF LINKS>", 1)

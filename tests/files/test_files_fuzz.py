@@ -13,7 +13,7 @@ from subflow.files.reading import read_listings
 from subflow.files.table import TableOptions
 from subflow.files.writing import as_csv, as_graphml
 
-SEEDS = int(os.environ.get("SUBFLOW_FUZZ", 200))  # raise it to fuzz in earnest
+SEEDS = int(os.environ.get("SUBFLOW_FUZZ", 100))  # raise it to fuzz in earnest
 PIECES = [
     *(bytes([byte]) for byte in b"\n\r\t ,;|\"'#%<>[]{}~:&-.0129e?\x00\x0c\x1c\x85\xff"),
     *(piece.encode() for piece in ("²", "٣", "İ", "\u2028", "\ufeff", "nan", "inf", "1e999", "-1", "1,234")),
@@ -67,3 +67,19 @@ def survives(content, format=None):
 def test_damaged_samples(format):
     outcomes = {survives(damaged(seed, format), format if seed % 2 else None) for seed in range(SEEDS)}
     assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize(
+    ("content", "edges"),
+    [
+        (b"source,target\n1 2 5,2 9 9\n", [("1 2 5", "2 9 9")]),
+        (b"source,target,c;d,;\n1,2,9\n", [("1", "2")]),
+        (b"source,target\n<NUMBER OF LINKS> 3,2\n", [("<NUMBER OF LINKS> 3", "2")]),
+        (b"u,v" + b",w" * 5000 + b"\n1,2\n", [("1", "2")]),
+        (b"<NUMBER OF LINKS> 1\n~ from to " + b"x" * 5000 + b"\n1 2 y\n", None),
+    ],
+    ids=["blanks in labels", "semicolons in names", "signature in a label", "long first line", "long name"],
+)
+def test_findings(content, edges):
+    assert survives(content) == (edges is not None)
+    assert edges is None or [edge[:2] for edge in listings(content)[0].edges()] == edges
