@@ -13,7 +13,7 @@ from subflow.monitor import Monitor
 from subflow.problem import Reorientation, Solution, Unsolvable
 
 MAX_VERTICES = 40_000  # the two tables of n² bits then take 400 MB
-MAX_SLOTS = 2**24  # on k * n, the size of the spanning forests
+MAX_SLOTS = 2**22  # on k * n, the size of the spanning forests
 
 
 def solve(problem: Reorientation, monitor: Monitor) -> Solution:

@@ -3,32 +3,31 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 
-import networkx as nx
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-SCIPY_LIMIT = 2**30  # it adds two capacities in 32 bits, and does not report an overflow
+SCIPY_BITS = 29  # it adds two capacities in 32 bits, and does not report an overflow
 
 
 def source_side(n: int, arcs: list[tuple[int, int, int | float]]) -> list[int]:
     """The smallest set with vertex 0 and without vertex 1 that the least capacity leaves."""
     uncuttable = 1 + sum(amount for _, _, amount in arcs if amount < math.inf)
-    capacity: Counter[tuple[int, int]] = Counter()
+    capacity = {(0, 1): 0}
     for u, v, amount in arcs:
         if u != v and amount:
-            capacity[u, v] += int(min(amount, uncuttable))
-    if not capacity:
-        return [0]
-    if max(capacity.values()) < SCIPY_LIMIT:
-        ends = np.array(list(capacity), np.int32).T
-        matrix = csr_array((np.array(list(capacity.values()), np.int32), (ends[0], ends[1])), shape=(n, n))
-        residual = matrix - maximum_flow(matrix, 0, 1).flow
-        residual.eliminate_zeros()
-        return list(breadth_first_order(residual, 0, return_predecessors=False).tolist())
-    turned: nx.DiGraph[int] = nx.DiGraph()  # NetworkX finds the smallest side of the sink
-    turned.add_nodes_from(range(n))
-    turned.add_edges_from((v, u, {"capacity": amount}) for (u, v), amount in capacity.items())
-    return list(nx.minimum_cut(turned, 1, 0)[1][1])
+            capacity[u, v] = capacity.get((u, v), 0) + int(min(amount, uncuttable))
+            capacity.setdefault((v, u), 0)
+    tail, head = np.array(list(capacity), np.int32).T
+    room = np.array(list(capacity.values()), object)
+    remaining, shift = int(room.sum()), 1  # no more than `remaining` can still flow
+    while shift:  # send the leading bits first
+        shift = max(0, remaining.bit_length() - SCIPY_BITS)
+        scaled = (np.minimum(room, np.array(remaining, object)) >> shift).astype(np.int32)
+        flow = maximum_flow(csr_array((scaled, (tail, head)), shape=(n, n)), 0, 1).flow
+        room -= np.asarray(flow[tail, head]).ravel().astype(object) << shift
+        remaining = len(room) << shift
+    usable = room > 0
+    residual = csr_array((np.ones(usable.sum()), (tail[usable], head[usable])), shape=(n, n))
+    return list(breadth_first_order(residual, 0, return_predecessors=False).tolist())

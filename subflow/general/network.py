@@ -56,7 +56,8 @@ class Optimum:
 def optimise(network: Network, constraints: Constraints, cost: Integers, watch: Watch) -> Optimum:
     """Raises NoFlow, or the update's Unbounded or TooLarge."""
     cheapest = np.where(cost < 0, network.upper, np.where(cost > 0, network.lower, 0))
-    flow = np.clip(np.where(np.abs(cheapest) == INFINITE, 0, cheapest), network.lower, network.upper)
+    modest = np.abs(cheapest) <= MAX_FLOW // (4 * len(cost) + 1)  # the others could overflow a vertex's sum
+    flow = np.clip(np.where(modest, cheapest, 0), network.lower, network.upper)
     inflow = _allowed_inflow(constraints, network.inflow(flow), watch)
     return _run_update(network, constraints, cost, flow, inflow, watch)
 

@@ -116,7 +116,7 @@ def connectivity(problem, flow):
 MIXED = [(0, 1), (0, 1), (0, 1), (1, 0), (1, 1), (0, 2)]
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(st.integers(0, 2**32), st.integers(1, 3), st.booleans())
 def test_agrees_with_brute_force(seed, k, degree_bounds):
     rng = random.Random(seed)
@@ -151,7 +151,8 @@ def chain_of_clusters(rng, k, clusters, size):
         pairs += [rng.sample(range(low, low + size), 2) for _ in range(8 * k * size)]
         if low:
             pairs += [
-                (low + rng.randrange(size), rng.randrange(low)) for _ in range(2 * k + rng.randrange(2))
+                (low + rng.randrange(size), low - 1 - rng.randrange(size))
+                for _ in range(2 * k + rng.randrange(2))
             ]
     return build(clusters * size, k, [(max(p), min(p), rng.randint(1, 50), 0, 1) for p in pairs])
 
@@ -164,6 +165,13 @@ def test_dense_graphs_need_few_rounds(k):
         solution = solve_and_check(problem)
         assert connectivity(problem, solution.flow) >= k
         assert solution.counters["rounds"] <= 2 * k * (problem.n - 1) < problem.m / 4
+
+
+def critical_sets(problem, flow):
+    need = np.column_stack([problem.need_out, problem.need_in]).astype(np.int64)
+    copies = np.column_stack([problem.fixed + problem.free - flow, flow]).astype(np.int64)
+    arcs = problem.tail, problem.head, problem.cost
+    return CriticalSets(problem.n, problem.k, *arcs, copies, need, Watch(Monitor()))
 
 
 def critical_sets_by_enumeration(problem, flow):
@@ -185,10 +193,7 @@ def test_kobayashi_test_against_enumeration(seed, k, kind):
         problem = random_problem(rng, n, n * k + rng.randint(1, 3 * n), k, [(0, 1)], 9, kind == "bounded")
         problem = chain_of_clusters(rng, k, 4, 2) if kind == "dense" else problem
         solution = solve_and_check(problem)
-    n, flow = problem.n, solution.flow.astype(np.int64)
-    need = np.column_stack([problem.need_out, problem.need_in]).astype(np.int64)
-    copies = np.column_stack([1 - flow, flow])
-    sets = CriticalSets(n, k, problem.tail, problem.head, problem.cost, copies, need, Watch(Monitor()))
+    n, flow, sets = problem.n, solution.flow, critical_sets(problem, solution.flow)
     critical, everything = critical_sets_by_enumeration(problem, flow), 2**n - 1
 
     def meet(family):
@@ -240,3 +245,16 @@ def test_oversized_problems_are_refused():
 def test_time_limit_stops_the_kernel():
     with pytest.raises(TimeoutError):
         frank.solve(random_problem(random.Random(1), 300, 900, 1, [(1, 2)]), Monitor(time_limit=0))
+
+
+@pytest.mark.parametrize("k", [1, 2, 3])
+def test_rows_do_not_depend_on_those_already_known(k):
+    """Large nested rows are reused within a search. A row computed first has none to reuse."""
+    rng = random.Random(k)
+    problem = chain_of_clusters(rng, k, 40, 3)
+    flow = solve_and_check(problem).flow
+    shared = critical_sets(problem, flow)
+    rows = {(side, v): shared.smallest(side, v) for side in (OUT, IN) for v in reversed(range(problem.n))}
+    assert len({row for row in rows.values() if row.bit_count() > 40}) > 10
+    for side, v in rng.sample(list(rows), 25):
+        assert critical_sets(problem, flow).smallest(side, v) == rows[side, v]

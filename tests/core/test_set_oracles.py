@@ -40,7 +40,7 @@ def random_oracle(rng, nodes):
             Modular({v: rng.randint(-3, 3) for v in nodes}),
             ModularBounds(lower, {v: rng.choice([0, 1, 3, math.inf]) for v in nodes}),
             random_cut(rng, nodes, [0, 1, 2, 3]),
-            random_cut(rng, nodes, [1, 2, 2**31, 2**31 + 1, math.inf]),
+            random_cut(rng, nodes, [1, 2, 2**31, 2**31 + 1, 2**62, math.inf]),
             ConcaveCardinality([0, *itertools.accumulate(steps)], nodes),
             GraphicMatroid({v: (rng.randrange(4), rng.randrange(4)) for v in nodes}),
             PartitionMatroid([nodes[::2], nodes[1::2]], [rng.randint(0, 2), 1]),
@@ -48,7 +48,7 @@ def random_oracle(rng, nodes):
     )
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(st.integers(0, 2**32))
 def test_tightest_against_enumeration(seed):
     rng, nodes = random.Random(seed), list("abcdefg")

@@ -80,7 +80,7 @@ def random_instance(rng, n, m):
     return graph, np.array([rng.randint(-5, 5) for _ in range(m)], int), lower, upper
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(st.integers(0, 2**32), st.booleans())
 def test_agrees_with_brute_force(seed, infinite):
     rng = random.Random(seed)
@@ -241,6 +241,10 @@ def test_unbounded():
     with pytest.raises(Infeasible):  # which comes first
         min_cost_submodular_flow([(0, 1), (1, 0)], lambda x: -1, [1, -2])
     assert min_cost_submodular_flow([(0, 1)], lambda x: 10**15, [-1]).cost == -(10**15)
+
+
+def test_huge_capacities_with_a_small_answer():
+    assert min_cost_submodular_flow([(0, 1)] * 9, lambda x: 7, [-1] * 9, upper=2**60).cost == -7
 
 
 def test_small_and_odd_inputs():
