@@ -147,7 +147,7 @@ def fhcp(data: Path | None, targets: list[Target]) -> Iterator[Row]:
 def easy(data: Path | None, targets: list[Target]) -> Iterator[Row]:
     yield ["Task", "Ours, s", "cubhamg, s", "Our time over theirs"]
     path, start = data / "cubic/snarks30.g6", time.perf_counter()
-    graphs = (listing.to_graph(False) for listing in read_listings(path, None, TableOptions(), None, None))
+    graphs = (listing.ends for listing in read_listings(path, None, TableOptions(), None, None))
     count = sum(isinstance(answer, Infeasible) for answer in solve_many(graphs, None))
     seconds = time.perf_counter() - start
     without, theirs = tsp_rivals.cubhamg(path.read_bytes())

@@ -57,8 +57,9 @@ cdef class Matcher:
     cdef vector[pair[int, int]] members  # (node, next entry) lists, one per tree; entries can be stale
     cdef vector[int] first_member
     cdef vector[int] exposed  # holds every unmatched vertex, and perhaps others
-    cdef vector[pair[int64_t, int]] later  # a heap of (-time, event); an event is an edge, or m + a blossom
-    cdef vector[int] due  # the events of this very moment
+    # A radix heap of (time, event): bucket i holds the times whose highest difference from `now` is in
+    # bit i - 1, so bucket 0 is due. An event is an edge, or m + a blossom.
+    cdef vector[vector[pair[int64_t, int]]] queue
     cdef vector[int] scratch
     cdef vector[pair[int, int]] turns
     cdef int64_t now, horizon, stamp, work
@@ -78,10 +79,11 @@ cdef class Matcher:
     cdef int holder(self, int e) noexcept nogil
     cdef void open_up(self, int b) noexcept nogil
     cdef void release(self, int b) noexcept nogil
+    cdef bint wait(self, int64_t goal) noexcept nogil
     cdef void plant(self) noexcept nogil
     cdef void set_rate(self, int b, int rate) noexcept nogil
     cdef void enrol(self, int b, int tree, int rate) noexcept nogil
-    cdef void schedule(self, int event, int64_t wait) noexcept nogil
+    cdef void schedule(self, int event, int64_t delay) noexcept nogil
     cdef void scan(self, int b) noexcept nogil
     cdef void handle(self, int event) noexcept nogil
     cdef void grow(self, int d) noexcept nogil

@@ -13,12 +13,23 @@ of the graph that the trees reach.
 cimport cython
 from libc.stdint cimport INT64_MAX, int64_t
 from libc.string cimport memcpy
-from libcpp.algorithm cimport pop_heap, push_heap
 from libcpp.pair cimport pair
 
 import numpy as np
 
 from subflow._watch cimport Watch
+
+
+cdef extern from *:
+    """
+    #ifdef _MSC_VER
+    #include <intrin.h>
+    static inline int bit_length(uint64_t x) { unsigned long i; return _BitScanReverse64(&i, x) ? i + 1 : 0; }
+    #else
+    static inline int bit_length(uint64_t x) { return x ? 64 - __builtin_clzll(x) : 0; }
+    #endif
+    """
+    int bit_length(int64_t x) noexcept nogil
 
 
 cdef enum:
@@ -44,6 +55,7 @@ cdef class Matcher:
         self.vertex = <Vertex *>(self.cost + self.m)
         self.node = <Node *>(self.vertex + n)
         self.growth.resize(nodes)
+        self.queue.resize(64)
         self.first_member.assign(n, 0)
         self.origin.resize(2 * self.m)
         self.darts.resize(3 * n)
@@ -230,39 +242,48 @@ cdef class Matcher:
 
         After 0, only ``restore`` and ``cold_start`` may follow.
         """
-        cdef int event
-        cdef int64_t step, goal = 2 * ceiling - 1
-        cdef size_t served = 0
+        cdef int64_t goal = 2 * ceiling - 1
+        cdef size_t served
         if self.totals.travel > MAX_TRAVEL:
             self.cold_start()
         self.now = 0
-        self.due.clear()
+        for served in range(64):
+            self.queue[served].clear()
         self.members.clear()
-        self.later.clear()
         self.horizon = goal
         self.plant()
-        while self.trees and self.totals.objective < goal:
-            if served < self.due.size():
-                event = self.due[served]
+        while self.trees and self.totals.objective < goal and self.wait(goal):
+            served = 0
+            while self.trees and served < self.queue[0].size():
+                self.handle(self.queue[0][served].second)
                 served += 1
-            elif self.later.empty() or self.later.front().first + self.now < (
-                self.totals.objective - goal
-            ) // self.trees:
-                self.totals.objective = goal
-                break
-            else:
-                step, event = -self.later.front().first - self.now, self.later.front().second
-                pop_heap(self.later.begin(), self.later.end())
-                self.later.pop_back()
-                self.due.clear()
-                served = 0
-                self.now += step
-                self.totals.objective += step * self.trees
-            self.handle(event)
-            self.watch.tick(self.work + 4)
-            self.work = 0
+                self.watch.tick(self.work + 3)
+                self.work = 0
+            self.queue[0].clear()
         self.totals.travel += self.now
         return self.totals.objective < goal
+
+    cdef bint wait(self, int64_t goal) noexcept nogil:
+        """Run the clock on to the next event, unless the objective reaches the goal before."""
+        cdef size_t i = 0, k
+        cdef int64_t time = INT64_MAX
+        while i < 63 and self.queue[i].empty():
+            i += 1
+        if i == 0:
+            return True
+        for k in range(self.queue[i].size()):
+            time = min(time, self.queue[i][k].first)
+        if <double>(time - self.now) * self.trees < 2.0 ** 62:
+            self.totals.objective = min(goal, self.totals.objective + (time - self.now) * self.trees)
+        else:
+            self.totals.objective = goal
+        if self.totals.objective == goal:
+            return False
+        self.now = time
+        for k in range(self.queue[i].size()):
+            self.queue[bit_length(self.queue[i][k].first ^ time)].push_back(self.queue[i][k])
+        self.queue[i].clear()
+        return True
 
     cdef void plant(self) noexcept nogil:
         """Start a tree at each exposed vertex, all with even potentials, so that they meet at whole times."""
@@ -318,12 +339,11 @@ cdef class Matcher:
         if rate == INNER and b >= self.n:
             self.schedule(self.m + b, self.node[b].dual - self.now)
 
-    cdef void schedule(self, int event, int64_t wait) noexcept nogil:
-        if wait == 0:
-            self.due.push_back(event)
-        elif wait <= self.horizon - self.now:
-            self.later.push_back(pair[int64_t, int](-self.now - wait, event))
-            push_heap(self.later.begin(), self.later.end())
+    cdef void schedule(self, int event, int64_t delay) noexcept nogil:
+        cdef pair[int64_t, int] entry
+        if delay <= self.horizon - self.now:
+            entry.first, entry.second = self.now + delay, event
+            self.queue[bit_length(entry.first ^ self.now)].push_back(entry)
 
     cdef void scan(self, int b) noexcept nogil:
         """Schedule the edges of b's vertices that are losing slack."""

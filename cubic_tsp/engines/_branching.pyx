@@ -12,7 +12,7 @@ from subflow._watch cimport Watch
 
 cdef double PACE = 2  # a subgradient step aims this many times the distance to the ceiling
 cdef double BRAKE = 0.9  # the pace shrinks by this after a step that sets no record
-cdef double RECENCY = 1.15  # how much more each 2-factor of a node counts than the one before
+cdef double PRIOR = 0.5  # an edge's record starts as this much of the average edge's
 
 
 cdef struct Frame:
@@ -208,8 +208,8 @@ cdef class Search:
 
     cdef int64_t climb(self) except? -1 nogil:
         """Take the node's subgradient steps, note each edge's absence, and return the best bound."""
-        cdef int i, v
-        cdef double pace = PACE, share = 1, total = 0
+        cdef int i = 0, v, e
+        cdef double pace = PACE
         if not self.evaluate():
             return self.ceiling
         cdef int64_t peak = self.relaxation.bound()
@@ -218,9 +218,7 @@ cdef class Search:
         self.absence.assign(self.m, 0)
         for i in range(self.steps + 1):
             for v in range(self.n):
-                self.absence[self.relaxation.matcher.vertex[v].mate >> 1] += share
-            total += 2 * share
-            share *= RECENCY
+                self.absence[self.relaxation.matcher.vertex[v].mate >> 1] += 0.5
             if i == self.steps or not self.relaxation.adjust(pace * (self.ceiling - peak)):
                 break
             if not self.evaluate():
@@ -228,30 +226,31 @@ cdef class Search:
             if self.relaxation.bound() <= peak:
                 pace *= BRAKE
             peak = max(peak, self.relaxation.bound())
-        for i in range(self.m):
-            self.absence[i] /= total
+        for e in range(self.m):
+            self.absence[e] /= i + 1
         return peak
 
     cdef void learn(self, Frame *frame, int64_t bound) noexcept nogil:
         cdef int i, column
+        # A dead child would have risen past the ceiling, by an amount that is not known.
+        cdef double rise = max(bound - frame.bound, 0) * (2.0 if bound >= self.ceiling else 1.0)
         for i in range(2):
             column = 2 * self.m if i else 2 * frame.edge + frame.status - 1
-            self.record[0, column] += max(bound - frame.bound, 0)
+            self.record[0, column] += rise
             self.record[1, column] += frame.absence if frame.status == IN else 1 - frame.absence
 
     cdef double expected_rise(self, int e, int status) noexcept nogil:
         cdef int column = 2 * e + status - 1
         cdef double moved = self.absence[e] if status == IN else 1 - self.absence[e]
-        if self.record[1, column] <= 0:
-            column = 2 * self.m
-        return moved * (self.record[0, column] + 1) / (self.record[1, column] + 1e-9)
+        cdef double mean = (self.record[0, 2 * self.m] + 1) / (self.record[1, 2 * self.m] + 1)
+        return moved * (self.record[0, column] + PRIOR * mean) / (self.record[1, column] + PRIOR)
 
     cdef Frame choose(self) noexcept nogil:
         """Of the edges that the node's 2-factors disagree on, the one to raise both children most."""
         cdef int e
         cdef double inside, outside, best = 0
         cdef Frame frame = Frame(-1, IN, False, 0, 0, 0)
-        for e in range(self.m if self.steps > 2 else 0):
+        for e in range(self.m if self.steps else 0):
             if 0.02 < self.absence[e] < 0.98 and self.paths.status[e] == OPEN:
                 inside, outside = self.expected_rise(e, IN), self.expected_rise(e, OUT)
                 if inside * outside > best:

@@ -15,7 +15,7 @@ from subflow._watch cimport Watch
 
 cdef double MOMENTUM = 0.5  # the share of a penalty's last direction in its next
 cdef double SLOWEST = 0.3  # a direction below this is not worth a repair of the matching
-cdef size_t MAX_CUT = 30  # longer cuts cost more repairs than their penalties repay
+cdef size_t MAX_CUT = 20  # longer cuts cost more repairs than their penalties repay
 cdef double MAX_LOAD = 2.0 ** 56  # keeps the matcher's costs in range
 cdef size_t MAX_BOUNDARY_PER_EDGE = 8  # keeps the list of cuts linear in size
 

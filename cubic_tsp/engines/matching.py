@@ -2,7 +2,8 @@
 
 Each round is a depth-first search for a tour below its ceiling, so memory stays bounded. A round that
 finds none proves the ceiling to be a lower bound. Ceilings are spaced so that each round takes a few
-times the work of the last, and as rounds grow, each node gets more subgradient steps.
+times the work of the last. The first rounds use the plain 2-factor, which is quickest when the gap is
+small; later ones add subtour penalties.
 """
 
 from __future__ import annotations
@@ -29,8 +30,9 @@ RESOLUTION = 2**14  # weights are scaled up to about this spread, so that penalt
 SLICE = 2_000_000
 TASK = 25_000_000
 PARALLEL_FROM = 4_000_000  # work in one round
-STEPS_FROM = ((0, 0), (2_000_000, 1), (20_000_000, 5))  # (work so far, subgradient steps at each node)
-ROOT_STEPS = 200
+PENALTIES_FROM = 3_000_000  # work in all rounds
+ROOT_STEPS = 100  # subgradient steps at the root
+NODE_STEPS = 6  # and at every other node
 
 Stack = list[tuple[int, int, bool]]  # see _branching.Search
 Penalties = list[tuple[int, list[int]]]
@@ -117,13 +119,10 @@ class BranchAndBound:
     def run(self) -> Slices:
         rise, last = max(self._scaled.spread // 4, self._scaled.unit), 0
         while not self._best.proven:
-            steps = max(steps for work, steps in STEPS_FROM if self._work >= work)
-            if steps and not self._steps and self._scaled.spread:
+            if self._work >= PENALTIES_FROM and not self._steps and self._scaled.spread:
                 yield self._penalise()
-                rise, last = max(self._scaled.spread, self._scaled.unit), 0
-            if self._best.proven:
-                break
-            self._steps = steps if self._scaled.spread else 0
+                rise, last = self._scaled.spread, 0
+                continue
             ceiling, before = min(self._floor + rise, self._scaled.top), self._work
             yield from self._round(ceiling)
             self._raise_floor(min(ceiling, self._scaled.ceiling(self._best.cost)))
@@ -139,6 +138,7 @@ class BranchAndBound:
         before, scaled = self._call.watch.work, self._scaled
         rise = scaled.spread * scaled.piece.n / 125
         self._penalties = self._search.ascend(ROOT_STEPS, rise, 0.01 ** (1 / ROOT_STEPS), scaled.top)
+        self._steps = NODE_STEPS
         self._raise_floor(self._search.floor)
         return self._call.watch.work - before
 

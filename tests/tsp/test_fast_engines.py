@@ -115,10 +115,10 @@ def test_deeply_nested_cuts_are_all_split():
     assert tour.verify() and tour.stats.pieces == rings
 
 
-@pytest.mark.parametrize("steps", [0, 1, 5])
+@pytest.mark.parametrize("penalties_from", [0, 10**12])
 @pytest.mark.parametrize("memory", [matching.MEMORY, 0])
-def test_branch_and_bound_with_any_penalties_and_no_memory(monkeypatch, steps, memory):
-    monkeypatch.setattr(matching, "STEPS_FROM", ((0, steps),))
+def test_branch_and_bound_with_and_without_penalties_and_memory(monkeypatch, penalties_from, memory):
+    monkeypatch.setattr(matching, "PENALTIES_FROM", penalties_from)
     monkeypatch.setattr(matching, "MEMORY", memory)
     assert optimum(*arrays("sphere:200:1"), method="matching") == 92808
     for seed in range(25):

@@ -59,9 +59,9 @@ class Sabotaged(Executor):
         return self.executor.submit(function, *arguments)
 
 
-@pytest.mark.parametrize("steps", [0, 5])
-def test_threads_agree_with_one(monkeypatch, steps):
-    monkeypatch.setattr(matching, "STEPS_FROM", ((0, steps),))
+@pytest.mark.parametrize("penalties_from", [0, 10**12])
+def test_threads_agree_with_one(monkeypatch, penalties_from):
+    monkeypatch.setattr(matching, "PENALTIES_FROM", penalties_from)
     tour = solve_cubic_tsp(*arrays("sphere:200:1"), method="matching", workers=2)
     assert tour.verify() and (tour.cost, tour.optimal) == (92808, True) and tour.stats.tasks > 5
     for seed in range(20):
