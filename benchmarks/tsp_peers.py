@@ -11,6 +11,8 @@ from __future__ import annotations
 import argparse
 import math
 import statistics
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -20,9 +22,8 @@ import numpy as np
 
 from benchmarks import report, tsp_rivals
 from benchmarks.tsp_cases import arrays
-from cubic_tsp import Tour, solve_cubic_tsp, solve_many
+from cubic_tsp import Tour, solve_cubic_tsp
 from subflow import Infeasible, read_graph
-from subflow.files.reading import TableOptions, read_listings
 from subflow.graph import as_graph
 
 PAGE = "tsp-performance.md"
@@ -146,12 +147,13 @@ def fhcp(data: Path | None, targets: list[Target]) -> Iterator[Row]:
 
 def easy(data: Path | None, targets: list[Target]) -> Iterator[Row]:
     yield ["Task", "Ours, s", "cubhamg, s", "Our time over theirs"]
-    path, start = data / "cubic/snarks30.g6", time.perf_counter()
-    graphs = (listing.ends for listing in read_listings(path, None, TableOptions(), None, None))
-    count = sum(isinstance(answer, Infeasible) for answer in solve_many(graphs, None))
-    seconds = time.perf_counter() - start
+    path, seconds = data / "cubic/snarks30.g6", []
+    for given in (b"C~\nC~\n", path.read_bytes()):  # the first run is start-up alone
+        start, command = time.perf_counter(), [sys.executable, "-m", "subflow_cli", "tsp", "-"]
+        printed = subprocess.run(command, input=given, capture_output=True, check=True).stdout
+        seconds.append(time.perf_counter() - start)
     without, theirs = tsp_rivals.cubhamg(path.read_bytes())
-    assert count == without == 28399
+    assert without == 28399 and b"28,399 infeasible" in printed
     edges, weights = arrays("random:5000:0")
     run, rivals = (
         ours(edges, weights),
@@ -159,7 +161,7 @@ def easy(data: Path | None, targets: list[Target]) -> Iterator[Row]:
     )
     assert run.cost == 5000 and rivals[1][0] == 0
     for task, we, they in [
-        ("Read and decide `snarks30.g6`", seconds, theirs),
+        ("Decide `snarks30.g6` with `subflow tsp`", seconds[1] - seconds[0], theirs),
         ("Find a tour in `random:5000:0`", run.seconds, rivals[1][1]),
     ]:
         targets.append((f"{task} in twice cubhamg's time", f"{we / they:.2g} times its time", we <= 2 * they))

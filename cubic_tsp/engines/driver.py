@@ -21,9 +21,14 @@ class Driver:
 
     def solve(self) -> Best:
         """The answer is unproven only if the time limit has passed."""
-        best = self._best
+        best, instance = self._best, self._instance
         with suppress(TimeoutError):
-            reduction = Reduction(self._instance, self._call.watch)
+            if self._engine is auto and instance.n <= TINY and 2 * len(instance.tail) == 3 * instance.n:
+                # Splitting would cost more than it saves, which tells in a file of many such graphs.
+                whole = Piece(instance.n, instance.tail, instance.head, instance.weight, instance.forced)
+                try_all(whole, best, self._call)
+                return best
+            reduction = Reduction(instance, self._call.watch)
             self._call.counters["pieces"] = len(sizes := reduction.sizes)
             if math.isfinite(self._call.monitor.time_limit) and max(sizes[:-1], default=0) > TINY:
                 # Time can run out before the last piece is reached, so cover all pieces roughly first.

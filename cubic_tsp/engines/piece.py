@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
@@ -17,7 +17,7 @@ NO_TOUR = 2**62  # the cost of a tour that does not exist
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """A 3-edge-connected cubic graph. It is simple, unless it is two vertices joined three times."""
+    """A bridgeless cubic graph. It is simple, unless it is two vertices joined three times."""
 
     n: int
     tail: Indices
@@ -28,7 +28,8 @@ class Piece:
     @property
     def level(self) -> bool:
         """Whether every tour plainly costs the same."""
-        return not self.weight[~self.forced].any()
+        free = self.weight[~self.forced].tobytes()
+        return free[8:] == free[:-8]
 
 
 @dataclass(eq=False)
@@ -61,7 +62,7 @@ class Call:
     monitor: Monitor
     watch: Watch
     pool: Pool | None = None
-    counters: Counter[str] = field(default_factory=lambda: Counter(branches=0))
+    counters: defaultdict[str, int] = field(default_factory=lambda: defaultdict(int, branches=0, pieces=1))
 
 
 # An engine improves a Best in slices, and yields the work that each took, in the units of Watch.tick.
