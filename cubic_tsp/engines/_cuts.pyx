@@ -41,7 +41,7 @@ cdef class Forest:
     cdef vector[int] size  # of the subtree
     cdef vector[int] back  # the other edges, as darts that point up, in preorder of their upper ends
 
-    cdef void grow(self, int n, vector[int] &origin, vector[int] &edges) noexcept nogil:
+    cdef int grow(self, int n, vector[int] &origin, vector[int] &edges, Watch watch) except -1 nogil:
         cdef vector[int] first = vector[int](n, -1), following = vector[int](origin.size()), head, path
         cdef int e, d, v, w
         for e in edges:
@@ -53,6 +53,7 @@ cdef class Forest:
             if self.place[origin[2 * e]] < 0:
                 path.push_back(self.visit(origin[2 * e], -1, -1))
             while not path.empty():
+                watch.tick(1)
                 v, d = path.back(), head[path.back()]
                 if d < 0:
                     self.size[self.place[v]] = self.size.size() - self.place[v]
@@ -72,6 +73,7 @@ cdef class Forest:
                 if w > self.place[v] and self.down[w] != d:
                     self.back.push_back(d ^ 1)
                 d = following[d]
+        return 0
 
     cdef int visit(self, int v, int parent, int down) noexcept nogil:
         self.place[v] = self.parent.size()
@@ -114,8 +116,7 @@ cdef class Splitter:
     cdef Forest forest(self, vector[int] &origin, vector[int] &edges):
         cdef Forest forest = Forest()
         with nogil:
-            forest.grow(self.n, origin, edges)
-            self.watch.tick(10 * edges.size())
+            forest.grow(self.n, origin, edges, self.watch)
         return forest
 
     cdef void draw_labels(self, Forest forest) noexcept nogil:
@@ -169,7 +170,7 @@ cdef class Splitter:
                 freed += 1
         return freed
 
-    cdef void try_partners(self, Forest forest, vector[int] &origin, vector[int] &back) noexcept nogil:
+    cdef int try_partners(self, Forest forest, vector[int] &origin, vector[int] &back) except -1 nogil:
         """Pair each tree edge with the first of ``back`` that spans it, and look up a third edge."""
         cdef vector[int] unpaired
         cdef int d, node
@@ -185,6 +186,8 @@ cdef class Splitter:
                     self.cuts.push_back(cut)
                 unpaired[node] = forest.parent[node]
                 node = find(unpaired, node)
+                self.watch.tick(1)
+        return 0
 
     cdef int find_three_cuts(self, Forest forest) except -1:
         """After Nadara, Radecki, Smulewicz and Sokołowski (2021).
@@ -244,7 +247,7 @@ cdef class Splitter:
                 cut.edge[i] ^= 1
         return min(size, whole - size)
 
-    cdef bint contract_sides(self, Forest forest) noexcept nogil:
+    cdef int contract_sides(self, Forest forest) except -1 nogil:
         """Turn the smaller side of each 3-cut into a piece, and leave one vertex in its place.
 
         Cuts of odd size do not cross, so going by size takes the inner ones first.
@@ -256,6 +259,7 @@ cdef class Splitter:
         for i in range(<int>forest.size.size()):
             root.push_back(i if forest.parent[i] < 0 else root.back())
         for k in range(<int>self.cuts.size()):
+            self.watch.tick(3)
             size = self.orient(forest, root, &self.cuts[k])
             if size > 1:
                 by_size.push_back(pair[int, int](size, k))
@@ -272,7 +276,7 @@ cdef class Splitter:
                 self.origin[leaving[i]], self.darts[3 * hub + i] = hub, leaving[i]
         return True
 
-    cdef bint emit(self, int start, int *leaving) noexcept nogil:
+    cdef int emit(self, int start, int *leaving) except -1 nogil:
         """Write out the piece around a vertex. Returns whether the darts ``leaving``, if any, bound it.
 
         They become its first three edges, and all that lies beyond them its vertex 0.
@@ -286,6 +290,7 @@ cdef class Splitter:
         while k < found.size():
             v = found[k]
             k += 1
+            self.watch.tick(3)
             for i in range(3):
                 d = self.darts[3 * v + i]
                 w = self.origin[d ^ 1]

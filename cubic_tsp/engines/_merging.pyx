@@ -1,6 +1,12 @@
-"""A randomised search for any tour: swap along alternating cycles until a 2-factor is one cycle."""
+"""A randomised search for any tour: swap along alternating cycles until a 2-factor is one cycle.
+
+Swaps are accepted as in simulated annealing, with each cycle of the 2-factor counting as ``pressure``
+of weight. The pressure rises while no progress is made, so cheap merges come first, and in the end the
+weights cease to matter.
+"""
 
 cimport cython
+from libc.math cimport log
 from libc.stdint cimport int64_t, uint64_t
 from libcpp.algorithm cimport sort
 from libcpp.pair cimport pair
@@ -11,8 +17,8 @@ import numpy as np
 from cubic_tsp.engines._paths cimport Paths
 from subflow._watch cimport Watch
 
-# One in this many swaps that add a cycle is made all the same, to get out of dead ends.
-cdef int UPHILL = 200
+cdef double COLD = 5.3  # pressure over temperature: one free swap in e**this that adds a cycle is made
+cdef double PATIENCE = 60  # walks for each cycle, in which the pressure grows by the factor e
 
 
 @cython.final
@@ -20,6 +26,9 @@ cdef class Merger:
     cdef int n
     cdef Paths graph
     cdef const unsigned char[::1] forced
+    cdef const int64_t[::1] weight
+    cdef double pressure, least_pressure
+    cdef size_t fewest  # the record for the size of `starts`
     cdef Watch watch
     cdef uint64_t state
     cdef readonly int64_t swaps
@@ -48,20 +57,25 @@ cdef class Merger:
             if not factor[d >> 1]:
                 self.spare[self.graph.origin[d]] = d
         self.order = self.place = self.step_of = self.turn = self.across = vector[int](self.n, 0)
+        self.weight = piece.weight
+        self.pressure = self.least_pressure = 0.5 * piece.weight.std() + 1
         self.trace()
+        self.fewest = self.starts.size()
 
     def advance(self, int64_t work):
         """Search on for about this much work. Returns a tour as a mask, or None."""
         cdef int64_t stop = self.watch.work + work
-        cdef int start, change
+        cdef int start
         with nogil:
             while self.starts.size() > 2 and self.watch.work < stop:
                 start = self.wander()
                 self.watch.tick(4 * self.walk.size())
-                if start >= 0:
-                    change = self.cycles_gained(start)
-                    if change <= 0 or (change <= 2 and self.random(UPHILL) == 0):
-                        self.swap(start)
+                if start >= 0 and self.accepts(start):
+                    self.swap(start)
+                self.pressure = min(self.pressure * (1 + 1 / (PATIENCE * self.starts.size())), 1e30)
+                if self.starts.size() < self.fewest:
+                    self.fewest = self.starts.size()
+                    self.pressure = max(self.pressure * (1 - 1.0 / self.fewest), self.least_pressure)
         if self.starts.size() > 2:
             return None
         tour = np.ones(self.graph.m, bool)
@@ -125,6 +139,14 @@ cdef class Merger:
                     self.turn[u] = d
                     return met
         return -1
+
+    cdef bint accepts(self, int start) noexcept nogil:
+        cdef int i
+        cdef double rise = 0
+        for i in range(start + 1, <int>self.walk.size(), 2):
+            rise += self.weight[self.spare[self.walk[i]] >> 1] - self.weight[self.turn[self.walk[i]] >> 1]
+        cdef double luck = -log((self.random(1 << 30) + 1.0) / (1 << 30)) / COLD
+        return rise / self.pressure + self.cycles_gained(start) <= luck
 
     cdef int cycles_gained(self, int start) noexcept nogil:
         """By how much a swap along the closed walk would change the number of cycles."""
