@@ -68,7 +68,8 @@ class DicutCover:
     _task: Task
 
     def __repr__(self) -> str:
-        return f"DicutCover(cost={self.cost!r}, k={self._task.k}, {self.chosen.sum()} of {len(self.chosen)} arcs)"
+        arcs = f"{self.chosen.sum()} of {len(self.chosen)} arcs"
+        return f"DicutCover(cost={self.cost!r}, k={self._task.k}, {arcs})"
 
     @cached_property
     def arcs(self) -> list[Edge]:
@@ -81,7 +82,7 @@ class DicutCover:
         return to_digraph(self._task.graph, np.ones(len(self.chosen), bool), self.chosen)
 
     def verify(self) -> bool:
-        """Recheck the cover, its cost and optimality. Returns True or raises ``subflow.VerificationError``."""
+        """Recheck feasibility, cost and optimality. Returns True or raises ``subflow.VerificationError``."""
         packing = self.certificate
         verify(self._task, self.cost, self.chosen, packing._family, packing._bridge_weight)
         return True

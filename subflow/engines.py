@@ -24,6 +24,6 @@ def solve(problem: Reorientation, method: str, monitor: Monitor) -> Solution:
 def work_budget(problem: Reorientation) -> int:
     """Frank's bound, so that trying the laminar method first costs no more than a constant factor."""
     n, m, k = problem.n, problem.m, problem.k
-    if n > frank.MAX_VERTICES:
+    if n > frank.MAX_VERTICES or k * n > frank.MAX_SLOTS:
         return laminar.UNLIMITED  # there is nothing to hand over to
     return min(100 * (k**3 * n**3 + k * n**2 * m), laminar.UNLIMITED)

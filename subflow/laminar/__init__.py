@@ -1,4 +1,8 @@
-"""The laminar method: a minimum-cost flow over a growing laminar family of tight sets."""
+"""The laminar method: a minimum-cost flow over a changing laminar family of tight sets.
+
+``_family`` holds the state, ``_search`` and ``_repair`` fix one violated set, ``_separation`` finds
+such sets, and ``_engine`` orders the work. docs/algorithms.md explains them.
+"""
 
 from __future__ import annotations
 
@@ -13,6 +17,8 @@ from subflow.monitor import Monitor
 from subflow.problem import Reorientation, Solution
 
 UNLIMITED = 2**63 - 1
+TIE_BREAKS = 2**30  # equal costs make the method go round in circles, so each gets a seeded second key
+VET_AFTER = 100  # a search that has done less work than this is cheaper to repeat than to vet
 
 
 class OverBudget(Exception):
@@ -20,22 +26,17 @@ class OverBudget(Exception):
 
 
 def solve(problem: Reorientation, monitor: Monitor, budget: int = UNLIMITED) -> Solution:
-    watch = Watch(monitor)
-    ties = np.random.default_rng(0).integers(1, 2**30, problem.m)
-    family = Family(problem, ties, watch)
-    engine = Engine(family)
+    family = Family(problem, np.random.default_rng(0).integers(1, TIE_BREAKS, problem.m), Watch(monitor))
+    engine = Engine(family, VET_AFTER)
     if not engine.run(budget):
         raise OverBudget
-    counters = {
-        "repairs": engine.repairs,
-        "sets": engine.sets_added,
-        "checks": engine.checks,
-        "work": watch.work,
-    }
-    return Solution(family.flow(), family.dual(), "laminar", counters)
+    return Solution(family.flow(), family.dual(), "laminar", engine.counters())
 
 
 def violated_sets(problem: Reorientation, monitor: Monitor) -> Indices:
-    """Number some disjoint sets that lack k copies one way, at least one if any does; the rest get -1."""
+    """Number some disjoint sets that lack k copies one way, at least one if any does; the rest get -1.
+
+    Every single vertex must have its k copies.
+    """
     family = Family(problem, np.zeros(problem.m, np.int64), Watch(monitor))
     return Separation(family).label_violated_sets()

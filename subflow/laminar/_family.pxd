@@ -36,33 +36,36 @@ cdef struct Node:
     int size  # vertices below
     int first_link  # bundles to siblings; the node's other bundles lead out of its parent
     int mark  # scratch: equals Family.stamp inside one operation
+    int owner  # the search tree that holds the node, OUT or IN; NONE between searches
+    int via  # the arc by which that tree reached it
 
 
 @cython.final
 cdef class Family:
     cdef Watch watch
     cdef int n, k, root, stamp
-    cdef const int[::1] need_out, need_in
+    cdef vector[int] need[2]  # each vertex's demands; every other set's is k
     cdef vector[int] start  # vertex v has the slots start[v]..start[v + 1] - 1
     cdef vector[int] tail_slot  # of each bundle
     cdef vector[Slot] slots
     cdef vector[Link] links
     cdef vector[Node] nodes  # reserved in full, so that pointers into it stay valid
     cdef vector[int] unused  # dissolved nodes, to be handed out again
-    cdef vector[int] heir  # scratch for dissolve: the nearest ancestor that stays
+    cdef vector[int] heir  # after dissolve: for each dissolved node, the nearest ancestor that stayed
+    cdef vector[int] moved  # after dissolve: the children that those ancestors took over
 
-    cdef void lay_out_slots(self, problem, const int64_t[::1] tie)
+    cdef void lay_out_slots(self, problem, ties)
     cdef int new_node(self) noexcept nogil
     cdef void attach(self, int x, int parent) noexcept nogil
     cdef void detach(self, int x) noexcept nogil
     cdef void give_link(self, int slot, int x) noexcept nogil
-    cdef void reverse(self, int slot, int amount) noexcept nogil
+    cdef void reverse(self, int slot) noexcept nogil
     cdef int insert(self, const int* members, int count) except -1 nogil
     cdef int dissolve(self, vector[int]& doomed) except -1 nogil
-    cdef object export(self, const int64_t[::1] weight)
+    cdef int commuting_child(self, int x, int side) noexcept nogil
+    cdef void commute(self, int x, int inner) noexcept nogil
+    cdef object export(self, vector[int64_t]& weight)
 
     cdef inline int crossing(self, int x, int side) noexcept nogil:
         """The copies that leave or enter a node's set."""
-        if x >= self.n:
-            return self.nodes[x].slack[side] + self.k
-        return self.nodes[x].slack[side] + (self.need_in[x] if side else self.need_out[x])
+        return self.nodes[x].slack[side] + (self.need[side][x] if x < self.n else self.k)

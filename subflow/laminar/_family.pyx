@@ -19,34 +19,36 @@ from subflow.laminar._length cimport make_length
 
 @cython.final
 cdef class Family:
-    def __init__(self, problem, const int64_t[::1] tie, Watch watch):
+    def __init__(self, problem, ties, Watch watch):
         """Start with nothing reversed and no sets but the single vertices."""
-        cdef int v, slot
+        cdef int v, slot, side
+        cdef const int[::1] need
         cdef Node* node
         self.watch = watch
         self.n, self.k, self.root = problem.n, problem.k, problem.n
-        self.need_out, self.need_in = problem.need_out, problem.need_in
-        self.lay_out_slots(problem, tie)
+        for side, need in enumerate([problem.need_out, problem.need_in]):
+            self.need[side].assign(&need[0], &need[0] + self.n)
+        self.lay_out_slots(problem, ties)
         self.nodes.reserve(2 * self.n)  # every set has two children or more
         self.heir.resize(2 * self.n)
         with nogil:
-            for v in range(self.n + 1):
+            for _ in range(self.n + 1):
                 self.new_node()
             self.nodes[self.root].size = self.n
             for v in range(self.n - 1, -1, -1):
                 self.attach(v, self.root)
                 node = &self.nodes[v]
                 node.size = 1
-                node.slack[OUT], node.slack[IN] = -self.need_out[v], -self.need_in[v]
+                node.slack[OUT], node.slack[IN] = -self.need[OUT][v], -self.need[IN][v]
                 for slot in range(self.start[v + 1] - 1, self.start[v] - 1, -1):
                     self.links[slot].next, node.first_link = node.first_link, slot
                     node.slack[OUT] += self.links[slot].copies[OUT]
                     node.slack[IN] += self.links[slot].copies[IN]
 
-    cdef void lay_out_slots(self, problem, const int64_t[::1] tie):
+    cdef void lay_out_slots(self, problem, ties):
         cdef const int[::1] tail = problem.tail, head = problem.head
         cdef const int[::1] fixed = problem.fixed, free = problem.free
-        cdef const int64_t[::1] cost = problem.cost
+        cdef const int64_t[::1] cost = problem.cost, tie = ties
         cdef int i, v, side, m = tail.shape[0]
         cdef int end[2]
         cdef int at[2]
@@ -84,7 +86,7 @@ cdef class Family:
             x = self.unused.back()
             self.unused.pop_back()
         cdef Node* node = &self.nodes[x]
-        node.parent = node.first_child = node.first_link = NONE
+        node.parent = node.first_child = node.first_link = node.owner = NONE
         node.children = node.size = 0
         return x
 
@@ -113,14 +115,14 @@ cdef class Family:
         self.nodes[x].first_link = slot
         self.links[self.slots[slot].twin].far = x
 
-    cdef void reverse(self, int slot, int amount) noexcept nogil:
-        """Turn copies that point away from this end. The caller keeps the slacks right."""
+    cdef void reverse(self, int slot) noexcept nogil:
+        """Turn a copy that points away from this end. The caller keeps the slacks right."""
         cdef int side
         for side in range(2):
-            self.slots[slot].spare[side] -= amount
-            self.slots[slot].spare[1 - side] += amount
-            self.links[slot].copies[side] -= amount
-            self.links[slot].copies[1 - side] += amount
+            self.slots[slot].spare[side] -= 1
+            self.slots[slot].spare[1 - side] += 1
+            self.links[slot].copies[side] -= 1
+            self.links[slot].copies[1 - side] += 1
             slot = self.slots[slot].twin
 
     cdef int insert(self, const int* members, int count) except -1 nogil:
@@ -157,13 +159,11 @@ cdef class Family:
         return x
 
     cdef int dissolve(self, vector[int]& doomed) except -1 nogil:
-        """Drop sets of weight zero. Nested ones go together, so that each child and link moves once.
-
-        Leaves in ``heir`` the node that took over each one's children.
-        """
+        """Drop sets of weight zero. Nested ones go together, so that each child and link moves once."""
         cdef int x, y, child, slot, following, heir
         cdef int64_t work = 0
         self.stamp += 1
+        self.moved.clear()
         for x in doomed:
             self.nodes[x].mark = self.stamp
             self.heir[x] = self.nodes[x].parent
@@ -182,6 +182,7 @@ cdef class Family:
                 child = self.nodes[x].first_child
                 self.detach(child)
                 self.attach(child, self.heir[x])
+                self.moved.push_back(child)
                 work += 1
         for x in doomed:
             slot = self.nodes[x].first_link
@@ -198,6 +199,53 @@ cdef class Family:
             work = 0
         return 0
 
+    cdef int commuting_child(self, int x, int side) noexcept nogil:
+        """For tight sets W ⊂ X ⊂ Y, parent on parent, with no bundle between X - W and Y - X: return W.
+
+        Then W ∪ (Y - X) is tight too. Only the largest child is tried. Returns NONE if it will not do.
+        """
+        cdef Node* nodes = self.nodes.data()
+        cdef int y = nodes[x].parent, inner = nodes[x].first_child, child = inner, link, shell
+        if y == self.root or nodes[x].slack[side] or nodes[y].slack[side] or nodes[y].slack[1 - side] < 0:
+            return NONE
+        while child != NONE:
+            if nodes[child].size > nodes[inner].size:
+                inner = child
+            child = nodes[child].next_sibling
+        if self.crossing(inner, side) != self.k:
+            return NONE
+        if self.crossing(inner, 1 - side) + nodes[y].slack[1 - side] - nodes[x].slack[1 - side] < self.k:
+            return NONE
+        shell, link = nodes[x].size - nodes[inner].size, nodes[x].first_link
+        while link != NONE:
+            child = self.slots[self.slots[link].twin].far
+            while nodes[child].parent != x and nodes[child].size <= shell:
+                child = nodes[child].parent
+            if child != inner and nodes[child].parent == x:
+                return NONE
+            link = self.links[link].next
+        return inner
+
+    cdef void commute(self, int x, int inner) noexcept nogil:
+        """Let a set and its parent trade places, each keeping its other children. See commuting_child."""
+        cdef Node* nodes = self.nodes.data()
+        cdef int i, side, link, change, y = nodes[x].parent, above = nodes[y].parent
+        cdef int[3] chain = [inner, x, y]
+        cdef int[3] parents = [y, above, x]
+        cdef int[3] lists = [nodes[x].first_link, nodes[y].first_link, nodes[inner].first_link]
+        for side in range(2):
+            change = self.crossing(inner, side) - self.crossing(x, side)
+            nodes[x].slack[side] = nodes[y].slack[side]
+            nodes[y].slack[side] += change
+        nodes[x].size, nodes[y].size = nodes[y].size, nodes[y].size - nodes[x].size + nodes[inner].size
+        for i in range(3):
+            self.detach(chain[i])
+            self.attach(chain[i], parents[i])
+            link = nodes[chain[i]].first_link = lists[i]
+            while link != NONE:
+                self.links[self.slots[link].twin].far = chain[i]
+                link = self.links[link].next
+
     def flow(self):
         """The reversed copies of each bundle."""
         result = np.empty(self.tail_slot.size(), np.int32)
@@ -209,14 +257,14 @@ cdef class Family:
 
     def dual(self):
         """The family with its weights: each node's potential less its parent's, without tie-breaks."""
-        cdef int64_t[::1] weight = np.zeros(self.nodes.size(), np.int64)
+        cdef vector[int64_t] weight = vector[int64_t](self.nodes.size())
         cdef int x
-        for x in range(weight.shape[0]):
+        for x in range(<int>weight.size()):
             if self.nodes[x].parent != NONE:
                 weight[x] = self.nodes[x].potential.cost - self.nodes[self.nodes[x].parent].potential.cost
         return self.export(weight)
 
-    cdef object export(self, const int64_t[::1] weight):
+    cdef object export(self, vector[int64_t]& weight):
         """A CutTree of the vertices, the root and the sets that have a weight."""
         cdef int x, child, kept = 1
         cdef size_t i = 0

@@ -13,9 +13,16 @@ cdef extern from "subflow/laminar/length.h" nogil:
 
     Length make_length(int64_t cost, int64_t tie)
 
-    cdef cppclass Frontier:
-        Length radius
+    cdef cppclass Alarm:
+        Length time
+        int node
+        int via
+
+    Alarm make_alarm(Length time, int node, int via)
+
+    cdef cppclass Alarms:
+        bint empty()
         void clear()
-        void push(Length key, int node) except +
-        int top() except +
+        void push(Alarm alarm) except +
+        Alarm top()
         void pop()

@@ -3,40 +3,48 @@ from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
 from subflow.laminar._family cimport Family
-from subflow.laminar._length cimport Frontier, Length
+from subflow.laminar._search cimport Hop, Search
+from subflow.laminar._separation cimport Separation
 
 
-cdef struct Label:
-    Length distance
-    int seen  # Repair.stamp once reached, one more once settled
-    int via  # the slot at the previous node, or ~previous for a tree arc
-
-
-cdef struct Step:  # a tree arc of the last path: one unit of this node's slack on this side was spent
+cdef struct Step:  # one unit of this node's slack on this side is spent
     int node
     int side
+
+
+cdef struct Passage:  # hops first..last - 1 of a path, over sets that it would leave slack; maybe none
+    int first
+    int last
+    int ends[2]  # the nodes before and after it; NONE at an origin
+
+
+cdef struct Approval:  # a passage through one node that breaks no cut
+    int64_t repair
+    int ends[2]
 
 
 @cython.final
 cdef class Repair:
     cdef Family family
-    cdef int stamp
-    # One of each for the search along the arcs (OUT) and the one against them (IN).
-    cdef vector[Label] labels[2]
-    cdef Frontier frontier[2]
-    cdef vector[int] settled[2]
-    cdef int origin[2]
-    cdef Length best  # of the shortest path seen so far, through the node `meeting`
-    cdef int meeting
-    cdef int stuck  # after a failure: the search that ran out of nodes
-    cdef vector[Step] steps
-    cdef int64_t work  # of the last search
+    cdef Search search
+    cdef Separation separation
+    cdef vector[Approval] approvals  # per node
+    cdef vector[int] doomed
+    cdef int grown  # the set under repair, or the largest violated superset that has joined since
+    cdef int64_t growth_limit
+    cdef vector[Step] steps  # after a run: the tree arcs of its path
+    cdef vector[int] reshaped  # after a run: the nodes whose children it changed
+    cdef int64_t count, blocks, swaps
 
-    cdef int run(self, int x, int side) except -1 nogil
-    cdef int search(self) except -1 nogil
-    cdef int nearest(self, int way) except -2 nogil
-    cdef int expand(self, int x, int way) except -1 nogil
-    cdef int reach(self, int x, int way, Length distance, int via) except -1 nogil
-    cdef void update_potentials(self) noexcept nogil
-    cdef int augment(self, int way) except -1 nogil
-    cdef object obstacle(self)
+    cdef int run(self, int x, int side, int64_t vet_after) except -1 nogil
+    cdef int slip_past(self) except -1 nogil
+    cdef int find_doubt(self, Passage* doubt) except -1 nogil
+    cdef bint leaves_slack(self, Hop hop) noexcept nogil
+    cdef bint approved(self, int x, Passage passage) noexcept nogil
+    cdef int vet(self, Passage passage) except -1 nogil
+    cdef int merge(self, Passage passage) except -1 nogil
+    cdef int split(self, int x, const int* ends) except -2 nogil
+    cdef int graft(self, int x, int inner, const int* ends) except -1 nogil
+    cdef int augment(self) except -1 nogil
+    cdef Step step_of(self, Hop hop) noexcept nogil
+    cdef void spend(self, Step step) noexcept nogil

@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
 from subflow.laminar._family cimport Family
@@ -21,16 +21,21 @@ cdef class Separation:
     cdef vector[int] queue, order, path
     cdef vector[int64_t] heads
     cdef int64_t clock, sweep
-    cdef uint64_t random
     # The violated sets found, each a run of siblings: members[ends[i - 1]:ends[i]].
     cdef vector[int] members, ends
 
     cdef int prepare(self) except -1 nogil
-    cdef int probe(self, int x, int side, int64_t budget) except -1 nogil
+    cdef int probe(self, int x, int side, int units, int excluded, int64_t budget) except -1 nogil
     cdef int check(self, int parent) except -1 nogil
-    cdef int send(self, int source, int side, int64_t budget) except -1 nogil
+    cdef int order_children(self, int parent) except -1 nogil
+    cdef int enlist(self, int x) except -1 nogil
+    cdef int send(self, int source, int side, int missing, int64_t budget) except -1 nogil
     cdef int find_path(self, int source, int side, int64_t budget, int* room) except -2 nogil
     cdef void clear_flow(self) noexcept nogil
     cdef int find_dead_end(self, int source, int side) except -1 nogil
     cdef int outside(self, int x, int side) noexcept nogil
     cdef int report(self, size_t first) except -1 nogil
+
+    cdef inline bint found(self, int x) noexcept nogil:
+        """Whether a node is in one of the sets just found."""
+        return self.family.nodes[x].mark == self.family.stamp

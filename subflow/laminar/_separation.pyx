@@ -36,30 +36,26 @@ cdef class Separation:
         self.sweep += 1
         return 0
 
-    cdef int probe(self, int x, int side, int64_t budget) except -1 nogil:
-        """Look for one violated set around x, reading about ``budget`` links per unit of k."""
+    cdef int probe(self, int x, int side, int units, int excluded, int64_t budget) except -1 nogil:
+        """Look for a set of x and its siblings, without ``excluded``, that fewer than ``units`` cross.
+
+        It is found if it has at most ``budget`` members. Returns whether one was.
+        """
         self.prepare()
-        self.send(x, side, budget)
+        if excluded != NONE:
+            self.visits[excluded].safe = self.sweep
+        self.send(x, side, units, budget)
         self.clear_flow()
-        return 0
+        return not self.ends.empty()
 
     cdef int check(self, int parent) except -1 nogil:
         """Find disjoint violated sets of children, at least one if there is any.
 
         Each child in turn must be able to send k units to the outside and the children before it.
         """
-        cdef int side, x = self.family.nodes[parent].first_child
-        cdef size_t i, j
+        cdef int side, x
         self.prepare()
-        self.order.clear()
-        while x != NONE:
-            self.order.push_back(x)
-            x = self.family.nodes[x].next_sibling
-        if self.family.k > 1:  # in random order, a sink is near
-            for i in range(1, self.order.size()):
-                self.random = self.random * 6364136223846793005ULL + 1442695040888963407ULL
-                j = ((self.random >> 32) * (i + 1)) >> 32
-                self.order[i], self.order[j] = self.order[j], self.order[i]
+        self.order_children(parent)
         for side in range(2):
             self.sweep += 1
             if self.family.k > 1 and parent == self.family.root:  # a stand-in for the outside
@@ -69,16 +65,39 @@ cdef class Separation:
                     if self.family.k == 1:
                         self.find_dead_end(x, side)
                     else:
-                        self.send(x, side, INT64_MAX)
+                        self.send(x, side, self.family.k, INT64_MAX)
             self.clear_flow()
         return 0
 
-    cdef int send(self, int source, int side, int64_t budget) except -1 nogil:
-        """Send k units from a node to the sinks, or report the set that traps them.
+    cdef int order_children(self, int parent) except -1 nogil:
+        """For k > 1 the order is breadth first, so that each child has a sink beside it."""
+        cdef int link, x = self.family.nodes[parent].first_child
+        cdef size_t done = 0
+        self.order.clear()
+        self.clock += 1
+        while x != NONE:
+            self.enlist(x)
+            while self.family.k > 1 and done < self.order.size():
+                link = self.family.nodes[self.order[done]].first_link
+                done += 1
+                while link != NONE:
+                    self.enlist(self.family.links[link].far)
+                    link = self.family.links[link].next
+            x = self.family.nodes[x].next_sibling
+        return 0
+
+    cdef inline int enlist(self, int x) except -1 nogil:
+        if self.visits[x].seen != self.clock:
+            self.visits[x].seen = self.clock
+            self.order.push_back(x)
+        return 0
+
+    cdef int send(self, int source, int side, int missing, int64_t budget) except -1 nogil:
+        """Send units from a node to the sinks, or report the set that traps them.
 
         The flow is kept: a set without sinks passes on whatever enters it, so its cut is measured right.
         """
-        cdef int x, end, link, amount, room, missing = self.family.k
+        cdef int x, end, link, amount, room
         cdef Link* links = self.family.links.data()
         while missing:
             room = 0
@@ -115,7 +134,6 @@ cdef class Separation:
         cdef int64_t work = 0
         cdef Link* links = self.family.links.data()
         cdef Visit* visits = self.visits.data()
-        cdef bint enclosed = self.family.nodes[source].parent != self.family.root
         self.clock += 1
         visits[source].seen = self.clock
         self.queue.clear()
@@ -130,13 +148,13 @@ cdef class Separation:
                 inside += links[link].copies[side]
                 if links[link].copies[side] > self.sent[link] and visits[y].seen != self.clock:
                     visits[y].seen, visits[y].via = self.clock, link
-                    if visits[y].safe == self.sweep or work > budget:
+                    if visits[y].safe == self.sweep or <int64_t>self.queue.size() >= budget:
                         end = y
                         break
                     self.queue.push_back(y)
                 link = links[link].next
-            if enclosed and end == NONE:
-                room[0] = self.family.crossing(x, side) - inside - visits[x].spilled
+            if end == NONE:  # below zero only for a repair's unfinished unit
+                room[0] = max(0, self.family.crossing(x, side) - inside - visits[x].spilled)
                 if room[0]:
                     end = x
         self.family.watch.tick(work + 1)
@@ -187,7 +205,9 @@ cdef class Separation:
                     break
                 self.path.pop_back()
             if link == NONE:
-                self.report(visits[x].seen - began - 1)
+                # At the root, a component with most of the children has a smaller one on the other side.
+                if enclosed or 2 * (self.clock - visits[x].seen + 1) <= nodes[self.family.root].children:
+                    self.report(visits[x].seen - began - 1)
                 break
             y, visits[x].via = links[link].far, links[link].next
             work += 2
@@ -204,16 +224,13 @@ cdef class Separation:
         return copies
 
     cdef int report(self, size_t first) except -1 nogil:
-        """Record ``queue[first:]``, unless it meets a set already found or is the whole quotient."""
+        """Record ``queue[first:]``, unless it meets a set already found or is a member itself."""
         cdef Node* nodes = self.family.nodes.data()
         cdef size_t i, last = self.queue.size()
-        cdef bint new = <int>(last - first) < nodes[nodes[self.queue[first]].parent].children
+        cdef bint new = 1 < <int>(last - first) < nodes[nodes[self.queue[first]].parent].children
         for i in range(first, last):
             self.visits[self.queue[i]].safe = self.sweep
-            new = new and nodes[self.queue[i]].mark != self.family.stamp
-        if self.family.k == 1 and nodes[self.queue[first]].parent == self.family.root:
-            # A component with most of the children has a smaller counterpart on the other side.
-            new = new and 2 * <int>(last - first) <= nodes[self.family.root].children
+            new = new and not self.found(self.queue[i])
         if new:
             for i in range(first, last):
                 nodes[self.queue[i]].mark = self.family.stamp

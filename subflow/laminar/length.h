@@ -17,44 +17,34 @@ inline bool operator<(Length a, Length b) {
 }
 inline bool operator==(Length a, Length b) { return (a.cost == b.cost) & (a.tie == b.tie); }
 
-// Dijkstra's queue. Most nodes are reached at the current distance, and those bypass the heap.
-class Frontier {
-    struct Entry {
-        Length key;
-        int node;
-    };
-    static bool later(const Entry& a, const Entry& b) { return b.key < a.key; }
-    std::vector<Entry> heap;
-    std::vector<int> level;  // nodes at distance `radius`, from index `taken` on
-    size_t taken = 0;
+// An arc into `node`, and the reading of a clock at which its reduced length reaches zero.
+struct Alarm {
+    Length time;
+    int node, via;
+};
+
+inline Alarm make_alarm(Length time, int node, int via) { return {time, node, via}; }
+
+// Earliest first. Many searches end before they wait for any alarm, so ordering is put off until then.
+class Alarms {
+    static constexpr auto later = [](const Alarm& a, const Alarm& b) { return b.time < a.time; };
+    std::vector<Alarm> heap;
+    std::size_t ordered = 0;
 
   public:
-    Length radius{0, 0};  // the key of top()
-
+    bool empty() const { return heap.empty(); }
     void clear() {
         heap.clear();
-        level.clear();
-        taken = 0;
-        radius = {0, 0};
+        ordered = 0;
     }
-    void push(Length key, int node) {
-        if (key == radius) {
-            level.push_back(node);
-        } else {
-            heap.push_back({key, node});
-            std::push_heap(heap.begin(), heap.end(), [](auto& a, auto& b) { return later(a, b); });
-        }
+    void push(Alarm alarm) { heap.push_back(alarm); }
+    Alarm top() {
+        while (ordered < heap.size()) std::push_heap(heap.begin(), heap.begin() + ++ordered, later);
+        return heap.front();
     }
-    // The nearest node, or -1 if there is none.
-    int top() {
-        if (taken == level.size()) {
-            if (heap.empty()) return -1;
-            radius = heap.front().key;
-            level.push_back(heap.front().node);
-            std::pop_heap(heap.begin(), heap.end(), [](auto& a, auto& b) { return later(a, b); });
-            heap.pop_back();
-        }
-        return level[taken];
+    void pop() {  // only straight after top()
+        std::pop_heap(heap.begin(), heap.end(), later);
+        heap.pop_back();
+        --ordered;
     }
-    void pop() { ++taken; }
 };
