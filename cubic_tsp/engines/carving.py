@@ -8,12 +8,18 @@ from __future__ import annotations
 
 import heapq
 import random
+from collections.abc import Generator
 from typing import NamedTuple
 
+from cubic_tsp.engines._annealing import Annealer
+from cubic_tsp.engines.piece import Call, Piece
 from subflow.arrays import Indices
 from subflow.monitor import Monitor
 
 GROWTH = 2.2  # about how much one more boundary edge multiplies the size of a table
+NARROW = 14  # a width at which tables stay small
+HOPELESS = 48  # a greedy width that annealing cannot bring into range
+ROTATIONS = 200  # tried at each set, at each temperature
 SWEEPS = 12
 EFFORT_PER_SWEEP = 1500  # per vertex: the estimate from which another sweep is likely to repay its time
 
@@ -24,26 +30,40 @@ class Carving(NamedTuple):
     merges: list[tuple[int, int]]
 
 
-def carve(n: int, tail: Indices, head: Indices, widest: int, monitor: Monitor) -> Carving | None:
-    """The best of several greedy attempts on a connected graph; None if all grow wider than ``widest``."""
-    around: list[list[int]] = [[] for _ in range(n)]
-    for u, v in zip(tail.tolist(), head.tolist()):
-        around[u].append(v)
-        around[v].append(u)
-    best = _clusters(around, widest, monitor)
+def carve(n: int, tail: Indices, head: Indices, monitor: Monitor) -> Carving | None:
+    """The best of several greedy attempts on a connected graph; None if all grow wider than NARROW."""
+    around = _neighbours(n, tail, head)
+    best = _clusters(around, NARROW, monitor)
     rng = random.Random(0)
     for attempt in range(SWEEPS):
         if best and best.effort < attempt * EFFORT_PER_SWEEP * n:
             break
-        found = _sweep(
-            around,
-            rng.randrange(n),
-            attempt % 2 == 0,
-            min(best.width + 1, widest) if best else widest,
-            monitor,
-        )
+        widest = min(best.width + 1, NARROW) if best else NARROW
+        found = _sweep(around, rng.randrange(n), attempt % 2 == 0, widest, monitor)
         best = min(filter(None, [best, found]), default=None)
     return best
+
+
+def anneal(piece: Piece, call: Call) -> Generator[int, None, Carving | None]:
+    """A slower search, which can nearly halve the greedy width. It yields its work, as an engine does."""
+    best = _clusters(_neighbours(piece.n, piece.tail, piece.head), HOPELESS, call.monitor)
+    if best is None:
+        return None
+    annealer = Annealer(piece, best.merges, GROWTH, call.watch)
+    for coldness in range(2, 13):
+        before = call.watch.work
+        annealer.run(ROTATIONS, 1 / coldness)
+        best = min(best, Carving(*annealer.result()))
+        yield call.watch.work - before
+    return best
+
+
+def _neighbours(n: int, tail: Indices, head: Indices) -> list[list[int]]:
+    around: list[list[int]] = [[] for _ in range(n)]
+    for u, v in zip(tail.tolist(), head.tolist()):
+        around[u].append(v)
+        around[v].append(u)
+    return around
 
 
 def _sweep(

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cubic_tsp.engines._tables import Join, Table, leaf
-from cubic_tsp.engines.carving import Carving, carve
+from cubic_tsp.engines.carving import Carving, anneal, carve
 from cubic_tsp.engines.piece import NO_TOUR, Best, Call, Piece, Slices
 from cubic_tsp.instance import Instance
 from subflow._watch import Watch
@@ -21,7 +21,6 @@ from subflow.arrays import Indices
 from subflow.monitor import Monitor
 
 WIDEST = 22
-WIDEST_TO_COUNT = 14
 MEMORY = 2**30  # bytes, for the tables in use and for what leads back from them to a tour
 SLICE = 200_000
 
@@ -34,11 +33,11 @@ class TooWide(ValueError):
 
 
 def decomposition(piece: Piece, best: Best, call: Call) -> Slices:
-    """Raises TooWide, at once or when the tables outgrow MEMORY."""
-    carving = carve(piece.n, piece.tail, piece.head, WIDEST, call.monitor)
-    if carving is None:
+    """Raises TooWide, before the tables are begun or when they outgrow MEMORY."""
+    carving = carve(piece.n, piece.tail, piece.head, call.monitor) or (yield from anneal(piece, call))
+    if carving is None or carving.width > WIDEST:
         raise TooWide(f"no decomposition was found whose cuts have at most {WIDEST} edges")
-    return cheapest(piece, carving, best, call)
+    yield from cheapest(piece, carving, best, call)
 
 
 def cheapest(piece: Piece, carving: Carving, best: Best, call: Call) -> Slices:
@@ -71,7 +70,7 @@ def cheapest(piece: Piece, carving: Carving, best: Best, call: Call) -> Slices:
 
 def count_if_narrow(instance: Instance, monitor: Monitor) -> int | None:
     """The number of tours, parallel edges counting separately; None if the graph is too wide."""
-    carving = carve(instance.n, instance.tail, instance.head, WIDEST_TO_COUNT, monitor)
+    carving = carve(instance.n, instance.tail, instance.head, monitor)
     if carving is None:
         return None
     watch = Watch(monitor)

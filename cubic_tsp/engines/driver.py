@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 
+from cubic_tsp.engines.decomposition import decomposition
 from cubic_tsp.engines.matching import BranchAndBound
 from cubic_tsp.engines.piece import NO_TOUR, Best, Call, Engine, Piece
 from cubic_tsp.engines.portfolio import TINY, auto, try_all
@@ -30,22 +31,23 @@ class Driver:
                 return best
             reduction = Reduction(instance, self._call.watch)
             self._call.counters["pieces"] = len(sizes := reduction.sizes)
-            if math.isfinite(self._call.monitor.time_limit) and max(sizes[:-1], default=0) > TINY:
+            anytime = math.isfinite(self._call.monitor.time_limit) and self._engine is not decomposition
+            if anytime and max(sizes[:-1], default=0) > TINY:
                 # Time can run out before the last piece is reached, so cover all pieces roughly first.
                 best.prove(reduction.solve(self._bound_piece)[0], "matching")
-                self._keep(*reduction.solve(self._tour_piece), "merging")
+                self._keep(*reduction.solve(self._tour_piece))
             if not best.proven:
                 cost, tour = reduction.solve(self._solve_piece)
-                self._keep(cost, tour, self._last.method)
+                self._keep(cost, tour)
                 if self._last.proven:
                     best.prove(cost, self._last.method)
         return best
 
-    def _keep(self, cost: int, tour: Mask, method: str) -> None:
+    def _keep(self, cost: int, tour: Mask) -> None:
         if cost == NO_TOUR:
-            self._best.prove(NO_TOUR, method)
+            self._best.prove(NO_TOUR, self._last.method)
         elif cost < self._best.cost:
-            self._best.tour, self._best.cost, self._best.method = tour, cost, method
+            self._best.tour, self._best.cost, self._best.method = tour, cost, self._last.method
 
     def _solve_piece(self, piece: Piece, others: int | None) -> tuple[int, Mask | None]:
         best = Best()
@@ -74,8 +76,10 @@ class Driver:
         return best.bound, None
 
     def _tour_piece(self, piece: Piece, others: int | None) -> tuple[int, Mask | None]:
-        best = Best()
-        for _ in auto(piece, best, self._call):
+        if piece.n <= TINY:
+            return self._solve_piece(piece, None)
+        best = self._last = Best()
+        for _ in self._engine(piece, best, self._call):
             if best.proven or best.tour is not None:
                 break
             self._report(best, None)

@@ -14,9 +14,10 @@ from typing import cast
 import numpy as np
 
 from cubic_tsp import published
+from cubic_tsp.engines._learning import Learner
 from cubic_tsp.engines._merging import Merger
 from cubic_tsp.engines._paths import backtrack
-from cubic_tsp.engines.carving import carve
+from cubic_tsp.engines.carving import anneal, carve
 from cubic_tsp.engines.decomposition import TooWide, cheapest
 from cubic_tsp.engines.matching import BranchAndBound
 from cubic_tsp.engines.piece import NO_TOUR, Best, Call, Piece, Slices
@@ -26,7 +27,6 @@ from subflow.graph import components
 
 TINY = 32  # vertices: trying every tour costs less than setting up another engine
 SMALL = 100  # vertices: with level weights, backtracking usually ends at once
-NARROW = 14  # width: the dynamic program is then all but sure to win
 WIDEST = 20  # width: beyond it the dynamic program hardly ever wins
 WIDE_DELAY = 30_000_000  # work that the others do before it is tried on a piece that is not narrow
 FEW_EDGES = 12
@@ -44,15 +44,14 @@ def auto(piece: Piece, best: Best, call: Call) -> Slices:
     search = BranchAndBound(piece, best, call)
     if search.factor is None:
         return
-    merging = merge_cycles(piece, search.factor, best, call)
+    merging, learning = (engine(piece, search.factor, best, call) for engine in (merge_cycles, learn))
     # Each turn is (the work that the others do before it starts, the engine).
+    delay = _head_start(piece)
     if level:
-        delay = 1500 * piece.n
-        turns = [(0, merging), (delay, search.run())]
+        turns = [(0, merging), (delay, learning), (delay, _slowed(search.run(), 4))]
     else:
-        delay = 1500 * piece.n + 500_000
         hurried = math.isfinite(call.monitor.time_limit)
-        turns = [(0, search.run()), (-delay if hurried else delay, _slowed(merging, 4))]
+        turns = [(0, search.run()), (-delay if hurried else delay, merging), (2 * delay, learning)]
     yield from _take_turns([*turns, (delay, _by_width(piece, best, call))])
 
 
@@ -60,8 +59,13 @@ def matching(piece: Piece, best: Best, call: Call) -> Slices:
     search = BranchAndBound(piece, best, call)
     turns = [(0, search.run())]
     if search.factor is not None and math.isfinite(call.monitor.time_limit):
-        turns += [(1, _slowed(merge_cycles(piece, search.factor, best, call), 4))]
+        turns += [(-_head_start(piece), merge_cycles(piece, search.factor, best, call))]
     return _take_turns(turns)
+
+
+def _head_start(piece: Piece) -> int:
+    """The work in which the first engine usually settles an easy piece."""
+    return 1500 * piece.n + (0 if piece.level else 500_000)
 
 
 def try_all(piece: Piece, best: Best, call: Call, budget: int = NO_TOUR) -> None:
@@ -82,13 +86,27 @@ def merge_cycles(piece: Piece, factor: Mask, best: Best, call: Call) -> Slices:
         yield call.watch.work - before
 
 
+def learn(piece: Piece, factor: Mask, best: Best, call: Call) -> Slices:
+    """Look for any tour until one is known, or prove that there is none."""
+    if best.tour is not None:
+        return
+    learner = Learner(piece, factor, call.watch)
+    while best.tour is None and not learner.refuted:
+        before, conflicts = call.watch.work, learner.conflicts
+        best.offer(piece, learner.advance(100 * piece.n + 20_000), "learning")
+        call.counters["conflicts"] += learner.conflicts - conflicts
+        if learner.refuted:
+            best.prove(NO_TOUR, "learning")
+        yield call.watch.work - before
+
+
 def _by_width(piece: Piece, best: Best, call: Call) -> Slices:
-    """Run the dynamic program ahead of the others if the piece is narrow, behind them if it is not."""
-    carving, pace = carve(piece.n, piece.tail, piece.head, NARROW, call.monitor), 1 / 16
+    """Run the dynamic program: at once, and for most of the time, if the piece is plainly narrow."""
+    carving, pace = carve(piece.n, piece.tail, piece.head, call.monitor), 1 / 16
     if carving is None:
         yield WIDE_DELAY
-        carving, pace = carve(piece.n, piece.tail, piece.head, WIDEST, call.monitor), 2 if piece.level else 8
-    if carving is not None:
+        carving, pace = (yield from anneal(piece, call)), 1 / 4 if piece.level else 8
+    if carving is not None and carving.width <= WIDEST:
         with suppress(TooWide):
             yield from _slowed(cheapest(piece, carving, best, call), pace)
 

@@ -16,9 +16,10 @@ from cubic_tsp import count_hamiltonian_cycles, solve_cubic_tsp
 from cubic_tsp.cycles import count_by_search
 from cubic_tsp.engines import decomposition, matching
 from cubic_tsp.engines._blossom import Matcher
-from cubic_tsp.engines.carving import carve
+from cubic_tsp.engines._paths import backtrack
+from cubic_tsp.engines.carving import anneal, carve
 from cubic_tsp.engines.piece import Best
-from cubic_tsp.engines.portfolio import merge_cycles
+from cubic_tsp.engines.portfolio import learn, merge_cycles
 from cubic_tsp.engines.reduction import Reduction
 from cubic_tsp.instance import make_instance
 from cubic_tsp.problem import read_problem
@@ -26,6 +27,12 @@ from subflow import Infeasible
 from subflow.monitor import Monitor
 
 seeds = st.integers(0, 10**6)
+
+
+def assert_tour(piece, tour):
+    cycle = nx.Graph(zip(piece.tail[tour], piece.head[tour]))
+    assert nx.is_connected(cycle) and [degree for _, degree in cycle.degree] == [2] * piece.n
+    assert tour[piece.forced].all()
 
 
 def instance_of(graph, forced=(), weight="weight"):
@@ -134,20 +141,58 @@ def test_merging_finds_a_tour_through_the_forced_edges():
     piece.forced[::70] = True
     factor = matching.BranchAndBound(piece, best, call).factor
     list(itertools.islice(merge_cycles(piece, factor, best, call), 1000))
-    cycle = nx.Graph(edges[best.tour].tolist())
-    assert nx.is_connected(cycle) and [degree for _, degree in cycle.degree] == [2] * piece.n
-    assert best.tour[piece.forced].all() and call.counters["swaps"] > 0
+    assert_tour(piece, best.tour)
+    assert call.counters["swaps"] > 0
+
+
+@settings(max_examples=60)
+@given(seeds)
+def test_learning_agrees_with_backtracking(seed):
+    rng = random.Random(seed)
+    edges, weights = arrays(f"{rng.choice(['random', 'sphere'])}:{rng.choice([20, 50, 80])}:{seed + 1}")
+    piece, best, call = as_piece(edges, weights), Best(), new_call()
+    piece.forced[rng.sample(range(len(edges)), piece.n // rng.randint(3, 8))] = True
+    list(learn(piece, piece.forced, best, call))
+    expected = backtrack(piece, True, 10**9, call.watch)[0]
+    assert (best.tour is None) == (expected is None) == best.proven
+    if best.tour is not None:
+        assert_tour(piece, best.tour)
+
+
+@pytest.mark.parametrize(("name", "has_tour"), [("petersen:53:0", False), ("petersen:51:0", True)])
+def test_learning_over_many_conflicts(name, has_tour):
+    piece, best, call = as_piece(*arrays(name)), Best(), new_call()
+    list(learn(piece, piece.forced, best, call))
+    assert (best.tour is not None) == has_tour
+    assert has_tour or call.counters["conflicts"] > 10_000  # enough to forget some
 
 
 @pytest.mark.parametrize("name", ["petersen:200:0", "flower:101:0", "necklace:50:0", "random:60:0"])
 def test_a_carving_has_the_width_that_it_states(name):
     piece = as_piece(*arrays(name))
-    carving = carve(piece.n, piece.tail, piece.head, 20, Monitor())
+    assert width_of(piece, carve(piece.n, piece.tail, piece.head, Monitor())) <= 14
+
+
+def test_annealing_narrows_what_greedy_rules_cannot():
+    edges, weights = arrays("sphere:200:3")
+    piece = as_piece(edges, weights)
+    assert carve(piece.n, piece.tail, piece.head, Monitor()) is None
+    with pytest.raises(StopIteration) as end:
+        slices = anneal(piece, new_call())
+        while True:
+            next(slices)
+    assert width_of(piece, end.value.value) <= 14
+    assert optimum(edges, weights, method="decomposition") == 92647
+
+
+def width_of(piece, carving):
+    """Recompute it, and check what the carving states."""
     sets, widths = {v: np.arange(piece.n) == v for v in range(piece.n)}, []
     for made, (a, b) in enumerate(carving.merges, piece.n):
         sets[made] = sets.pop(a) | sets.pop(b)
         widths.append((sets[made][piece.tail] != sets[made][piece.head]).sum())
-    assert len(sets) == 1 and max(widths) == carving.width <= 14
+    assert len(sets) == 1 and max(widths) == carving.width
+    return carving.width
 
 
 def test_a_wide_graph_is_refused():

@@ -121,7 +121,7 @@ def test_narrow_graphs_without_a_tour(name):
 
 def test_public_data(shared_data):
     cubic = shared_data / "cubic"
-    for path in ("fhcp/graph201.hcp", "spot_dual.s6"):
+    for path in ("fhcp/graph201.hcp", "fhcp/graph409.hcp", "spot_dual.s6"):
         assert solve_cubic_tsp(read_graph(cubic / path), None).verify()
     snarks = itertools.islice(read_graphs(cubic / "snarks30.g6"), 200)
     assert [type(answer) for answer in solve_many(snarks)] == [Infeasible] * 200
