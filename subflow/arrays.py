@@ -34,4 +34,6 @@ def sums(index: NDArray[np.integer[Any]], values: Integers, size: int) -> Intege
 
 def exact_sum(values: Integers) -> int:
     """Sum fewer than 2³¹ integers without overflow, whatever their size."""
+    if not values.size or max(int(values.max()), -int(values.min())) < 2**32:
+        return int(values.sum())
     return (int((values >> 32).sum()) << 32) + int((values & 0xFFFFFFFF).sum())

@@ -62,7 +62,7 @@ class Costs:
         """
         size = np.abs(self.values.ravel())
         if self.integral:
-            if (total := exact_sum(size)) > limit:
+            if int(size.max(initial=0)) * len(size) > limit and (total := exact_sum(size)) > limit:
                 raise ValueError(
                     f"the costs would overflow: their magnitudes sum to {total:.3g} and the limit is "
                     f"{limit:.3g} ({self.describe(int(size.argmax()))} is the largest); scale them down"

@@ -20,10 +20,9 @@ def is_arc_connected(piece: Indices, tail: Indices, head: Indices, copies: Indic
         return components(n, tail, head, strong=True)[0] == count
     roots = np.empty(count, np.int32)
     roots[piece] = np.arange(n)
-    order = np.random.default_rng(0).permutation(n).astype(np.int32)  # at random, a sink is near
     watch = Watch(Monitor())
     return all(
-        Drain(n, source, target, copies, watch).all_drain(roots, order, k)
+        Drain(n, source, target, copies, watch).all_drain(roots, k)
         for source, target in ((tail, head), (head, tail))
     )
 

@@ -11,6 +11,9 @@ from libc.stdint cimport INT64_MAX, int64_t
 
 from subflow.laminar._family cimport NONE, Family, Link, Node
 
+cdef enum:
+    EASY_WORK = 256  # links read per unit sent
+
 
 @cython.final
 cdef class Separation:
@@ -45,7 +48,7 @@ cdef class Separation:
         if excluded != NONE:
             self.visits[excluded].safe = self.sweep
         self.send(x, side, units, budget)
-        self.clear_flow()
+        self.undo(0)
         return not self.ends.empty()
 
     cdef int check(self, int parent) except -1 nogil:
@@ -55,10 +58,10 @@ cdef class Separation:
         """
         cdef int side, x
         self.prepare()
-        self.order_children(parent)
         for side in range(2):
             self.sweep += 1
-            if self.family.k > 1 and parent == self.family.root:  # a stand-in for the outside
+            self.order_children(parent, side)
+            if parent == self.family.root:  # a stand-in for the outside, the same on both sides
                 self.visits[self.order[0]].safe = self.sweep
             for x in self.order:
                 if self.visits[x].safe != self.sweep:
@@ -66,11 +69,11 @@ cdef class Separation:
                         self.find_dead_end(x, side)
                     else:
                         self.send(x, side, self.family.k, INT64_MAX)
-            self.clear_flow()
+            self.undo(0)
         return 0
 
-    cdef int order_children(self, int parent) except -1 nogil:
-        """For k > 1 the order is breadth first, so that each child has a sink beside it."""
+    cdef int order_children(self, int parent, int side) except -1 nogil:
+        """For k > 1, order by distance to the first child: then a lower rank is nearer to a sink."""
         cdef int link, x = self.family.nodes[parent].first_child
         cdef size_t done = 0
         self.order.clear()
@@ -81,55 +84,57 @@ cdef class Separation:
                 link = self.family.nodes[self.order[done]].first_link
                 done += 1
                 while link != NONE:
-                    self.enlist(self.family.links[link].far)
+                    if self.family.links[link].copies[1 - side]:
+                        self.enlist(self.family.links[link].far)
                     link = self.family.links[link].next
             x = self.family.nodes[x].next_sibling
         return 0
 
     cdef inline int enlist(self, int x) except -1 nogil:
         if self.visits[x].seen != self.clock:
-            self.visits[x].seen = self.clock
+            self.visits[x].seen, self.visits[x].rank = self.clock, self.order.size()
             self.order.push_back(x)
         return 0
 
     cdef int send(self, int source, int side, int missing, int64_t budget) except -1 nogil:
         """Send units from a node to the sinks, or report the set that traps them.
 
-        The flow is kept: a set without sinks passes on whatever enters it, so its cut is measured right.
+        Earlier flow does no harm: a set without sinks passes on whatever enters it. So flow that was hard
+        to find is kept, as a short cut for the next node; other flow would only be in its way.
         """
         cdef int x, end, link, amount, room
         cdef Link* links = self.family.links.data()
+        cdef size_t i, first, kept = self.trail.size()
+        cdef int64_t easy = self.family.watch.work + <int64_t>EASY_WORK * missing
         while missing:
             room = 0
             end = x = self.find_path(source, side, budget, &room)
             if end == NONE:
                 return self.report(0)
-            amount = min(missing, room) if room else missing
-            if amount > 1:
-                while x != source:
-                    link = self.visits[x].via
-                    amount = min(amount, links[link].copies[side] - self.sent[link])
-                    x = links[self.family.slots[link].twin].far
-            missing -= amount
+            amount, first = min(missing, room) if room else missing, self.trail.size()
             if room:
-                self.visits[end].spilled += amount
-                self.used_nodes.push_back(end)
-            while end != source:
-                link = self.visits[end].via
-                self.sent[link] += amount
-                self.used_links.push_back(link)
-                link = self.family.slots[link].twin
-                self.sent[link] -= amount
-                end = links[link].far
+                self.trail.push_back(Push(~end, 0))
+            while x != source:
+                link = self.visits[x].via
+                amount = min(amount, links[link].copies[side] - self.sent[link])
+                self.trail.push_back(Push(link, 0))
+                x = links[self.family.slots[link].twin].far
+            missing -= amount
+            for i in range(first, self.trail.size()):
+                self.trail[i].amount = amount
+                self.move(self.trail[i].where, amount)
+        if self.family.watch.work < easy:
+            self.undo(kept)
         self.visits[source].safe = self.sweep
         return 0
 
     cdef int find_path(self, int source, int side, int64_t budget, int* room) except -2 nogil:
         """Search the residual graph for a sink, or for a node with ``room`` toward the outside.
 
-        Past the budget any node will do. Returns NONE if the search is trapped in ``queue``.
+        The search is breadth first, but in a sweep it follows a falling rank at once. Past the budget
+        any node will do. Returns NONE if the search is trapped in ``queue``.
         """
-        cdef int x, y, link, inside, end = NONE
+        cdef int x, y, link, inside, rank, end = NONE
         cdef size_t done = 0
         cdef int64_t work = 0
         cdef Link* links = self.family.links.data()
@@ -142,6 +147,7 @@ cdef class Separation:
             x = self.queue[done]
             done += 1
             link, inside = self.family.nodes[x].first_link, 0
+            rank = visits[x].rank if budget == INT64_MAX else 0
             while link != NONE:
                 y = links[link].far
                 work += 1
@@ -152,6 +158,9 @@ cdef class Separation:
                         end = y
                         break
                     self.queue.push_back(y)
+                    if visits[y].rank < rank:
+                        rank = visits[y].rank
+                        self.queue[self.queue.size() - 1], self.queue[done] = self.queue[done], y
                 link = links[link].next
             if end == NONE:  # below zero only for a repair's unfinished unit
                 room[0] = max(0, self.family.crossing(x, side) - inside - visits[x].spilled)
@@ -160,14 +169,17 @@ cdef class Separation:
         self.family.watch.tick(work + 1)
         return end
 
-    cdef void clear_flow(self) noexcept nogil:
-        cdef int x, link
-        for link in self.used_links:
-            self.sent[link] = self.sent[self.family.slots[link].twin] = 0
-        for x in self.used_nodes:
-            self.visits[x].spilled = 0
-        self.used_links.clear()
-        self.used_nodes.clear()
+    cdef inline void move(self, int where, int amount) noexcept nogil:
+        if where < 0:
+            self.visits[~where].spilled += amount
+        else:
+            self.sent[where] += amount
+            self.sent[self.family.slots[where].twin] -= amount
+
+    cdef void undo(self, size_t kept) noexcept nogil:
+        while self.trail.size() > kept:
+            self.move(self.trail.back().where, -self.trail.back().amount)
+            self.trail.pop_back()
 
     cdef int find_dead_end(self, int source, int side) except -1 nogil:
         """For k = 1: walk depth first until a sink is met or a strong component without exit closes.
@@ -181,6 +193,9 @@ cdef class Separation:
         cdef Node* nodes = self.family.nodes.data()
         cdef Visit* visits = self.visits.data()
         cdef bint enclosed = nodes[source].parent != self.family.root
+        if self.beside_sink(source, side, enclosed):
+            visits[source].safe = self.sweep
+            return self.family.watch.tick(2)
         self.queue.clear()
         self.path.clear()
         self.heads.clear()
@@ -192,7 +207,7 @@ cdef class Separation:
                 self.clock += 1
                 visits[y].seen, visits[y].via = self.clock, nodes[y].first_link
                 self.queue.push_back(y)
-                if enclosed and self.outside(y, side):
+                if self.beside_sink(y, side, enclosed):
                     break
                 self.path.push_back(y)
                 self.heads.push_back(self.clock)
@@ -205,9 +220,7 @@ cdef class Separation:
                     break
                 self.path.pop_back()
             if link == NONE:
-                # At the root, a component with most of the children has a smaller one on the other side.
-                if enclosed or 2 * (self.clock - visits[x].seen + 1) <= nodes[self.family.root].children:
-                    self.report(visits[x].seen - began - 1)
+                self.report(visits[x].seen - began - 1)
                 break
             y, visits[x].via = links[link].far, links[link].next
             work += 2
@@ -215,13 +228,16 @@ cdef class Separation:
             visits[x].safe = self.sweep
         return self.family.watch.tick(work + 1)
 
-    cdef int outside(self, int x, int side) noexcept nogil:
-        """The copies between a node and the outside of its parent."""
-        cdef int link = self.family.nodes[x].first_link, copies = self.family.crossing(x, side)
+    cdef inline bint beside_sink(self, int x, int side, bint enclosed) noexcept nogil:
+        """Whether a copy leads straight from a node to a sink, or out of its parent."""
+        cdef Link* links = self.family.links.data()
+        cdef int inside = 0, link = self.family.nodes[x].first_link
         while link != NONE:
-            copies -= self.family.links[link].copies[side]
-            link = self.family.links[link].next
-        return copies
+            if (links[link].copies[side] > 0) & (self.visits[links[link].far].safe == self.sweep):
+                return True
+            inside += links[link].copies[side]
+            link = links[link].next
+        return enclosed and inside < self.family.crossing(x, side)
 
     cdef int report(self, size_t first) except -1 nogil:
         """Record ``queue[first:]``, unless it meets a set already found or is a member itself."""
