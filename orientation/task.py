@@ -49,11 +49,15 @@ def _read_costs(graph: Graph, spec: object) -> Costs:
         return f"the cost of {'reversing' if turned else 'keeping'} edge {edge!r}"
 
     if not isinstance(spec, Costs):
-        flat = as_costs(_both_directions(graph, spec), describe, infinite=True)
-        forbidden = flat.infinite.reshape(-1, 2)
+        raw, reversal_only = _raw_costs(graph, spec)
+        flat = as_costs(raw, (lambda i: describe(2 * i + 1)) if reversal_only else describe, infinite=True)
+        values, forbidden = (
+            np.column_stack([np.zeros_like(array), array]) if reversal_only else array.reshape(-1, 2)
+            for array in (flat.values, flat.infinite)
+        )
         if spec is None and graph.mirrored is not None:
             forbidden[:, 1] |= ~graph.mirrored
-        spec = Costs(flat.values.reshape(-1, 2), forbidden, describe)
+        spec = Costs(values, forbidden, describe)
     stuck = spec.infinite[:, 0] & spec.infinite[:, 1]
     if stuck.any():
         raise ValueError(
@@ -63,33 +67,31 @@ def _read_costs(graph: Graph, spec: object) -> Costs:
     return spec
 
 
-def _both_directions(graph: Graph, spec: Any) -> Any:
-    """A flat list or array with two values per edge: as listed, then reversed."""
+def _raw_costs(graph: Graph, spec: Any) -> tuple[Any, bool]:
+    """Two values per edge in a flat list or array (as listed, reversed), or the second alone and True."""
     directed = graph.kind == "directed"
     if spec is None:
         if graph.entries is not None:
-            return graph.entries.ravel()
-        return np.tile(np.array([0, directed], np.int64), graph.m)
+            return graph.entries.ravel(), directed
+        return np.full(graph.m, directed), True
     if isinstance(spec, Mapping):
         values = look_up(graph, spec, "cost", ways="listed" if directed else "both")
-        return _unpack(graph, values) if directed else values
+        return _unpack(graph, values) if directed else values, False
     if callable(spec):
-        values = call(graph, spec)
-        return _unpack(graph, values) if directed else _interleave(values, call(graph, spec, backward=True))
+        if directed:
+            return _unpack(graph, call(graph, spec)), False
+        return _interleave(call(graph, spec), call(graph, spec, backward=True)), False
     if isinstance(spec, str):
         _require_direction(graph, "an attribute name")
-        return _interleave([0] * graph.m, attribute(graph, spec))
+        return attribute(graph, spec), True
     names = isinstance(spec, tuple | list) and len(spec) == 2 and all(isinstance(x, str) for x in spec)
     if names and (graph.data is not None or graph.m != 2):
         _require_direction(graph, "a pair of attribute names")
-        return _interleave(attribute(graph, spec[0]), attribute(graph, spec[1]))
+        return _interleave(attribute(graph, spec[0]), attribute(graph, spec[1])), False
     array = as_array(spec, "cost", [(graph.m,), (graph.m, 2)])
-    if array.ndim == 2 or not graph.m:
-        return array.ravel()
-    _require_direction(graph, "one number per edge")
-    pairs = np.zeros((graph.m, 2), array.dtype if array.dtype.kind in "biuf" else object)
-    pairs[:, 1] = array
-    return pairs.ravel()
+    if array.ndim == 1 and graph.m:
+        _require_direction(graph, "one number per edge")
+    return array.ravel(), array.ndim == 1
 
 
 def _require_direction(graph: Graph, form: str) -> None:
@@ -136,7 +138,8 @@ def _read_bounds(graph: Graph, indegree: object) -> Integers:
             raise TypeError(
                 f"indegree[{node!r}] is {pair!r}; give integers (low, high), with None for no bound"
             )
-        if not max(int(low), 0) <= high:
+        low, high = max(int(low), 0), high if isinstance(high, float) else int(high)
+        if low > high:
             raise ValueError(f"indegree[{node!r}] is {pair!r}; high must be at least low, and at least 0")
-        bounds[graph.index[node]] = min(max(int(low), 0), graph.m + 1), min(high, graph.m + 1)
+        bounds[graph.index[node]] = min(low, graph.m + 1), min(high, graph.m + 1)
     return bounds

@@ -230,6 +230,8 @@ def _from_objects(raw: list[Any], describe: Describe) -> tuple[NDArray[Any], Mas
     if not types <= {int, float}:
         raw = [_number(value, i, describe) for i, value in enumerate(raw)]
         types = set(map(type, raw))
+    if types == {float}:
+        return _from_numeric(np.array(raw), describe)
     unbounded = np.zeros(len(raw), bool)
     if float in types:
         unbounded = np.array([value == math.inf for value in raw])

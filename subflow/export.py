@@ -47,7 +47,7 @@ def _arcs(graph: Graph, present: Mask, opposite: Mask, turned: bool) -> Iterator
         yield u, v, key[0] if key else 0, data
 
 
-def _add_keyed(result: nx.MultiDiGraph[Any], arcs: list[Arc]) -> None:
+def _add_keyed(result: Any, arcs: list[Arc]) -> None:
     """New keys are handed out last, so that none takes a key that a later arc could have kept."""
     displaced = []
     for u, v, key, data in arcs:

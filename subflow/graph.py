@@ -6,8 +6,6 @@ import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, compress
-from operator import methodcaller
 from typing import Any, Literal
 
 import networkx as nx
@@ -16,6 +14,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 
+from subflow._adjacency import list_edges
 from subflow.arrays import Indices, Mask, Selection, frozen
 
 Edge = tuple[Any, ...]  # (u, v), or (u, v, key) in a NetworkX multigraph
@@ -131,24 +130,12 @@ def _check_size(n: int, m: int) -> None:
 
 
 def _from_networkx(graph: nx.Graph[Any]) -> Graph:
-    """List the edges in the order of ``graph.edges``, with every loop over them running in C."""
-    adjacency: dict[Any, Any] = dict(graph.adjacency())
-    nodes, rows = list(adjacency), list(adjacency.values())
-    index = dict(zip(nodes, range(len(nodes))))
-    values = methodcaller("values")
-    tail = np.repeat(np.arange(len(nodes), dtype=np.int32), np.fromiter(map(len, rows), np.intp, len(rows)))
-    head = np.fromiter(map(index.__getitem__, chain.from_iterable(rows)), np.int32, len(tail))
-    cells: Iterable[Any] = chain.from_iterable(map(values, rows))
-    if not graph.is_directed():
-        first_visit = tail <= head
-        tail, head, cells = tail[first_visit], head[first_visit], compress(cells, first_visit.tolist())
-    data, keys = list(cells), None
-    if graph.is_multigraph():
-        copies = np.fromiter(map(len, data), np.intp, len(data))
-        tail, head = np.repeat(tail, copies), np.repeat(head, copies)
-        keys, data = list(chain.from_iterable(data)), list(chain.from_iterable(map(values, data)))
-    _check_size(len(nodes), len(tail))
-    return Graph("directed" if graph.is_directed() else "undirected", nodes, tail, head, keys, data, graph)
+    adjacency = dict(graph.adjacency())
+    packed, keys, data = list_edges(adjacency, graph.is_directed(), graph.is_multigraph())
+    _check_size(len(adjacency), len(data))
+    tail, head = np.frombuffer(packed, np.int32).reshape(-1, 2).T.copy()
+    kind: Kind = "directed" if graph.is_directed() else "undirected"
+    return Graph(kind, list(adjacency), tail, head, keys, data, graph)
 
 
 def _from_pairs(pairs: Iterable[Any]) -> Graph:

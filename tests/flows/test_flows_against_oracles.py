@@ -154,7 +154,7 @@ def test_the_engines_agree_and_prove_it(job, graph, k, costs):
 def test_known_optima(shared_data):
     with open(shared_data.parent / "yardsticks" / "answers.csv") as file:
         rows = [row for row in csv.DictReader(file) if row["case"].startswith(("orient", "dicut"))]
-    small = [row for row in rows if int(row["vertices"]) < 6000]  # the benchmark checks them all
+    small = [row for row in rows if int(row["vertices"]) < 11000]  # the benchmark checks them all
     assert len(small) > 8
     for row in small:
         result = solve_case(make(row["case"], shared_data))
