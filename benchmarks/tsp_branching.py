@@ -2,7 +2,7 @@
 
     python -m benchmarks.tsp_branching [--data DIR] [--full] [--only PART] [--write]
 
-Without --full it takes about two minutes, and leaves out the branch counts above 90 vertices except for
+Without --full it takes under two minutes, and leaves out the branch counts above 80 vertices except for
 the necklaces. Branch counts are the same on every machine, and only --full --write rewrites them.
 """
 
@@ -49,7 +49,7 @@ class Run(NamedTuple):
 def cases(full: bool) -> Iterator[tuple[str, str, np.ndarray, np.ndarray]]:
     for k in range(1, 20, 2):
         yield "necklace", f"necklace:{k}:1", *tsp_cases.arrays(f"necklace:{k}:1")
-    for n in range(10, 101 if full else 91, 10):
+    for n in range(10, 101 if full else 81, 10):
         for seed in range(1, 6):
             yield "random", f"random:{n}:{seed}", *tsp_cases.arrays(f"random:{n}:{seed}")
     for girth in range(3, 12 if full else 11):
@@ -195,7 +195,7 @@ def counting(data: Path | None, write: bool) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--data", type=Path, help="count on cubic/named/*.s6 there, not on generated copies")
-    parser.add_argument("--full", action="store_true", help="include the 11-cage: about a quarter of an hour")
+    parser.add_argument("--full", action="store_true", help="include the 11-cage: about half an hour")
     parser.add_argument("--only", choices=["branches", "counting"])
     parser.add_argument("--write", action="store_true", help=f"update docs/{PAGE}")
     options = parser.parse_args()
