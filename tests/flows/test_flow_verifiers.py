@@ -100,3 +100,15 @@ def test_a_false_bridge_in_a_packing_is_rejected():
     proof = data["certificate"] | {"bridges": [2], "bridge_weight": [5]}
     proof["weight"] = [0] * len(proof["weight"])
     rejected(DicutCover, TRANSITIVE, [2, 2, 5], data, "bridge", chosen=[2], cost=5, certificate=proof)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_pieces_between_adjacent_thin_cuts(seed):
+    """Clusters joined as a cubic graph: each is a piece, and its three edges are a thin cut."""
+    frame, graph = nx.random_regular_graph(3, 12, seed), nx.MultiGraph()
+    for cluster in frame:
+        graph.add_edges_from(nx.complete_graph([(cluster, i) for i in range(5)]).edges)
+    graph.add_edges_from(((u, v % 5), (v, u % 5)) for u, v in frame.edges)
+    result = orient(graph, 2, piecewise=True)
+    assert sorted(sorted([u[0], v[0]]) for u, v, _ in result.two_way) == sorted(map(sorted, frame.edges))
+    assert result.verify()
