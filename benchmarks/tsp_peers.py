@@ -30,7 +30,6 @@ PAGE = "tsp-performance.md"
 SEEDS = (1, 2, 3)
 WEIGHTED = {"random": (300, 1000, 5000), "sphere": (300, 400, 500), "fullerene": (4, 5)}
 PEER_FACTOR, PEER_SECONDS = 300, 120
-PARALLEL_CASE = "sphere:1000:1"
 NARROW_FHCP = (
     "1",
     "26",
@@ -155,14 +154,12 @@ def easy(data: Path | None, targets: list[Target]) -> Iterator[Row]:
     without, theirs = tsp_rivals.cubhamg(path.read_bytes())
     assert without == 28399 and b"28,399 infeasible" in printed
     edges, weights = arrays("random:5000:0")
-    run, rivals = (
-        ours(edges, weights),
-        sorted(tsp_rivals.cubhamg(tsp_rivals.sparse6(edges)) for _ in range(3)),
-    )
-    assert run.cost == 5000 and rivals[1][0] == 0
+    # One search is too short to time beside a start-up, and cubhamg's is randomised.
+    run, (without, hundred) = ours(edges, weights), tsp_rivals.cubhamg(100 * tsp_rivals.sparse6(edges))
+    assert run.cost == 5000 and without == 0
     for task, we, they in [
         ("Decide `snarks30.g6` with `subflow tsp`", seconds[1] - seconds[0], theirs),
-        ("Find a tour in `random:5000:0`", run.seconds, rivals[1][1]),
+        ("Find a tour in `random:5000:0`", run.seconds, hundred / 100),
     ]:
         targets.append((f"{task} in twice cubhamg's time", f"{we / they:.2g} times its time", we <= 2 * they))
         yield [task, f"{we:.3g}", f"{they:.3g}", f"{we / they:.2g}"]
@@ -170,23 +167,28 @@ def easy(data: Path | None, targets: list[Target]) -> Iterator[Row]:
 
 def large(data: Path | None, targets: list[Target]) -> Iterator[Row]:
     yield ["Case", "Workers", "Optimum", "Seconds", "Branches"]
-    runs = {}
-    for name, workers in dict.fromkeys(
-        [("fullerene:7:1", 1), ("sphere:1000:1", 1), (PARALLEL_CASE, 1), (PARALLEL_CASE, 2)]
-    ):
-        run = runs[name, workers] = ours(*arrays(name), workers=workers, time_limit=90)
-        branches = f"{run.tour.stats.branches:,}" if run.tour else ""
-        yield [f"`{name}`", workers, run.answer, f"{run.seconds:.3g}", branches]
-    for name in ("fullerene:7:1", "sphere:1000:1"):
-        run = runs[name, 1]
-        measured = "not in 90 s" if run.cost is None else f"{run.seconds:.3g} s"
-        targets.append((f"Aim: prove `{name}` in 60 s", measured, run.seconds <= 60))
-    one, two = runs[PARALLEL_CASE, 1], runs[PARALLEL_CASE, 2]
-    assert None in (one.cost, two.cost) or one.cost == two.cost
-    gain, proven = one.seconds / two.seconds, two.cost is not None
-    measured = f"{gain:.2f} times, on a case of {one.seconds:.0f} s"
-    asked = "Two workers 1.6 times as fast, on a case over 10 s"
-    targets.append((asked, measured, proven and gain >= 1.6 and one.seconds > 10))
+
+    def row(name: str, workers: int, run: Run) -> Row:
+        return [f"`{name}`", workers, run.answer, f"{run.seconds:.3g}", f"{run.tour.stats.branches:,}"]
+
+    parallel = None  # the first case that one worker proves in over 10 s
+    for seed in range(1, 5):
+        for name in (f"sphere:1000:{seed}", f"fullerene:7:{seed}"):
+            if parallel and seed > 1:
+                break
+            run = ours(*arrays(name), time_limit=60)
+            yield row(name, 1, run)
+            proven = run.cost is not None
+            if seed == 1:
+                targets.append((f"Aim: prove `{name}` in 60 s", f"{run.seconds:.3g} s", proven))
+            if proven and run.seconds > 10 and not parallel:
+                parallel = ours(*arrays(name), workers=2, time_limit=60)
+                assert parallel.cost in (None, run.cost)
+                yield row(name, 2, parallel)
+                gain = run.seconds / parallel.seconds
+                measured = f"{gain:.2f} times, on `{name}`"
+    asked = "Two workers 1.6 times as fast as one, on the first case that takes over 10 s"
+    targets.append((asked, measured, gain >= 1.6) if parallel else (asked, "no such case", False))
 
 
 Section = Callable[[Path | None, list[Target]], Iterator[Row]]

@@ -24,6 +24,12 @@ cdef struct Frame:
     double absence  # of the edge at this node
 
 
+cdef object take_mask(vector[uint8_t] &values):
+    mask = None if values.empty() else np.frombuffer(values.data()[:values.size()], bool)
+    values.clear()
+    return mask
+
+
 @cython.final
 cdef class Search:
     """A stack is a list of (edge, status, last) frames. It stands for the node that its decisions
@@ -41,6 +47,8 @@ cdef class Search:
     cdef readonly int64_t branches
     cdef readonly int64_t floor  # the best bound at the root; the first ceiling if no 2-factor exists
     cdef vector[uint8_t] found  # the last tour below the ceiling, until it is collected
+    cdef vector[uint8_t] nearest  # likewise the 2-factor with the fewest cycles
+    cdef size_t fewest
 
     cdef Snapshot root
     cdef size_t root_mark
@@ -74,7 +82,8 @@ cdef class Search:
     def factor(self):
         """The root's 2-factor, as a mask."""
         self.go_to_root()
-        return ~self.relaxation.matcher.cheapest(self.floor - self.relaxation.offset + 1)
+        self.copy_factor(self.nearest)
+        return take_mask(self.nearest)
 
     def impose(self, list penalties, int64_t ceiling):
         """Give the root the penalties that ``ascend`` found on an equal search."""
@@ -128,12 +137,14 @@ cdef class Search:
         return [(frame.edge, frame.status, frame.last) for frame in self.frames] if more else None
 
     def collect(self):
-        """The best tour found since the last call, as a mask, or None."""
-        if self.found.empty():
-            return None
-        tour = np.frombuffer(self.found.data()[:self.m], bool)
-        self.found.clear()
-        return tour
+        """Since the last call: the best tour, and the 2-factor with the fewest cycles; masks, or None."""
+        return take_mask(self.found), take_mask(self.nearest)
+
+    cdef void copy_factor(self, vector[uint8_t] &mask) noexcept nogil:
+        cdef int e
+        mask.resize(self.m)
+        for e in range(self.m):
+            mask[e] = not self.relaxation.matcher.matched(e)
 
     cdef void go_to_root(self) noexcept nogil:
         self.frames.clear()
@@ -192,9 +203,10 @@ cdef class Search:
                 cost += self.weight[e] * (not self.relaxation.matcher.matched(e))
             if cost < self.ceiling:
                 self.ceiling = cost - self.unit + 1
-                self.found.resize(self.m)
-                for e in range(self.m):
-                    self.found[e] = not self.relaxation.matcher.matched(e)
+                self.copy_factor(self.found)
+        elif self.nearest.empty() or self.relaxation.cycles.size() < self.fewest:
+            self.fewest = self.relaxation.cycles.size()
+            self.copy_factor(self.nearest)
         return self.relaxation.bound() < self.ceiling
 
     cdef int tighten(self) except -1 nogil:

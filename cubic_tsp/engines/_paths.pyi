@@ -4,4 +4,6 @@ from subflow.arrays import Mask
 
 OTHER_STATUS: int
 
-def backtrack(piece: Piece, first: bool, budget: int, watch: Watch) -> tuple[Mask | None, bool, int]: ...
+def backtrack(
+    piece: Piece, first: bool, budget: int, watch: Watch, start: int = 0
+) -> tuple[Mask | None, bool, int]: ...

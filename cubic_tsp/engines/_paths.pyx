@@ -103,7 +103,7 @@ cdef class Paths:
         return True
 
 
-cdef int next_edge(Paths paths) noexcept nogil:
+cdef int next_edge(Paths paths, int start) noexcept nogil:
     """An open edge at the end of the path that grew last, where dead ends show soonest."""
     cdef int i, e, v = -1
     cdef size_t k = paths.trail.size()
@@ -112,7 +112,7 @@ cdef int next_edge(Paths paths) noexcept nogil:
         v = paths.trail[k].one
         if v >= 0 and paths.degree[v] == 2:
             v = -1
-    v = max(v, 0)
+    v = start if v < 0 else v
     for i in range(3):
         e = paths.darts[3 * v + i] >> 1
         if paths.status[e] == OPEN:
@@ -120,8 +120,8 @@ cdef int next_edge(Paths paths) noexcept nogil:
     return -1
 
 
-def backtrack(piece, bint first, int64_t budget, Watch watch):
-    """Try every tour, or stop at the ``first``; give up after ``budget`` branches.
+def backtrack(piece, bint first, int64_t budget, Watch watch, int start=0):
+    """Try every tour from vertex ``start``, or stop at the ``first``; give up after ``budget`` dead ends.
 
     Returns the cheapest tour seen (a mask, or None), whether the search finished, and the branches.
     """
@@ -133,15 +133,17 @@ def backtrack(piece, bint first, int64_t budget, Watch watch):
     cdef int e
     cdef bint alive = paths.force(piece.forced)
     with nogil:
-        while (alive or not choices.empty()) and branches <= budget:
+        while (alive or not choices.empty()) and budget >= 0:
             if not alive:
+                budget -= 1
+                watch.tick(paths.trail.size() - choices.back().second)
                 paths.undo(choices.back().second)
                 alive = paths.decide(choices.back().first, IN)
                 choices.pop_back()
             elif paths.taken < paths.n:
                 branches += 1
                 watch.tick(30)
-                e = next_edge(paths)
+                e = next_edge(paths, start)
                 choices.push_back(pair[int, size_t](e, paths.trail.size()))
                 alive = paths.decide(e, OUT)
             else:
@@ -154,4 +156,4 @@ def backtrack(piece, bint first, int64_t budget, Watch watch):
                 if first:
                     choices.clear()
     tour = None if best.empty() else np.frombuffer(best.data()[:best.size()], np.uint8) == IN
-    return tour, branches <= budget, branches
+    return tour, budget >= 0, branches

@@ -8,7 +8,7 @@ from contextlib import suppress
 from cubic_tsp.engines.decomposition import decomposition
 from cubic_tsp.engines.matching import BranchAndBound
 from cubic_tsp.engines.piece import NO_TOUR, Best, Call, Engine, Piece
-from cubic_tsp.engines.portfolio import TINY, auto, try_all
+from cubic_tsp.engines.portfolio import TINY, auto, glance, try_all
 from cubic_tsp.engines.reduction import Reduction
 from cubic_tsp.instance import Instance
 from subflow.arrays import Mask
@@ -24,11 +24,12 @@ class Driver:
         """The answer is unproven only if the time limit has passed."""
         best, instance = self._best, self._instance
         with suppress(TimeoutError):
-            if self._engine is auto and instance.n <= TINY and 2 * len(instance.tail) == 3 * instance.n:
-                # Splitting would cost more than it saves, which tells in a file of many such graphs.
+            if self._engine is auto and 2 * len(instance.tail) == 3 * instance.n:
+                # An easy graph is settled sooner than it is split.
                 whole = Piece(instance.n, instance.tail, instance.head, instance.weight, instance.forced)
-                try_all(whole, best, self._call)
-                return best
+                glance(whole, best, self._call)
+                if best.proven:
+                    return best
             reduction = Reduction(instance, self._call.watch)
             self._call.counters["pieces"] = len(sizes := reduction.sizes)
             anytime = math.isfinite(self._call.monitor.time_limit) and self._engine is not decomposition

@@ -74,6 +74,7 @@ class Scaled:
 class Report(NamedTuple):
     rest: Stack | None
     tour: Mask | None
+    factor: Mask | None
     learnt: Record
     branches: int
     work: int
@@ -89,7 +90,7 @@ def search_stack(
     updated = record.copy()
     search.load(stack, steps, updated)
     rest = search.advance(ceiling, work)
-    return Report(rest, search.collect(), updated - record, search.branches, watch.work)
+    return Report(rest, *search.collect(), updated - record, search.branches, watch.work)
 
 
 def split(stack: Stack) -> list[Stack]:
@@ -114,7 +115,8 @@ class BranchAndBound:
         self._steps = 0
         self._work = 0
         self._raise_floor(self._floor)
-        self.factor = None if best.proven else self._search.factor()  # the cheapest 2-factor
+        # A promising 2-factor: the root's, and later one of the latest slice. None if there is none at all.
+        self.factor = None if best.proven else self._search.factor()
 
     def run(self) -> Slices:
         rise, last = max(self._scaled.spread // 4, self._scaled.unit), 0
@@ -123,9 +125,11 @@ class BranchAndBound:
                 yield self._penalise()
                 rise, last = self._scaled.spread, 0
                 continue
-            ceiling, before = min(self._floor + rise, self._scaled.top), self._work
+            ceiling, before = self._ceiling(self._floor + rise * 3 // 2), self._work
+            if ceiling == self._floor + rise * 3 // 2:  # else this round, a little longer, is the last
+                ceiling = self._floor + rise
             yield from self._round(ceiling)
-            self._raise_floor(min(ceiling, self._scaled.ceiling(self._best.cost)))
+            self._raise_floor(self._ceiling(ceiling))
             work = self._work - before
             growth = work / max(last, 20 * self._piece.n)
             rise, last = max(int(rise * min(max(1.3 / np.log(max(growth, 1.01)), 0.6), 2)), 1), work
@@ -145,8 +149,10 @@ class BranchAndBound:
     def _ceiling(self, ceiling: int) -> int:
         return min(ceiling, self._scaled.ceiling(self._best.cost))
 
-    def _account(self, tour: Mask | None, branches: int, work: int) -> int:
+    def _account(self, tour: Mask | None, factor: Mask | None, branches: int, work: int) -> int:
         self._best.offer(self._piece, tour, "matching")
+        if factor is not None:
+            self.factor = factor
         self._call.counters["branches"] += branches
         self._work += work
         return work
@@ -163,7 +169,7 @@ class BranchAndBound:
             try:
                 stack = search.advance(self._ceiling(ceiling), min(SLICE, 100 * self._piece.n + self._work))
             finally:  # a time limit must not lose the last tour
-                work = self._account(search.collect(), search.branches - branches, watch.work - before)
+                work = self._account(*search.collect(), search.branches - branches, watch.work - before)
             yield work
 
     def _spread(self, stack: Stack, ceiling: int, pool: Pool) -> Slices:
@@ -187,4 +193,4 @@ class BranchAndBound:
             self._record += report.learnt
             if report.rest is not None:
                 waiting.append(report.rest)
-            yield self._account(report.tour, report.branches, report.work)
+            yield self._account(report.tour, report.factor, report.branches, report.work)

@@ -27,6 +27,8 @@ from subflow.graph import components
 
 TINY = 32  # vertices: trying every tour costs less than setting up another engine
 SMALL = 100  # vertices: with level weights, backtracking usually ends at once
+DIVES = 3
+POLISH_DELAY = 10_000_000
 WIDEST = 20  # width: beyond it the dynamic program hardly ever wins
 WIDE_DELAY = 30_000_000  # work that the others do before it is tried on a piece that is not narrow
 FEW_EDGES = 12
@@ -34,10 +36,9 @@ FEW_EDGES = 12
 
 def auto(piece: Piece, best: Best, call: Call) -> Slices:
     level = piece.level
-    if piece.n <= TINY or (level and piece.n <= SMALL):
-        try_all(piece, best, call, NO_TOUR if piece.n <= TINY else 20 * piece.n)
-        if best.proven:
-            return
+    glance(piece, best, call)
+    if best.proven:
+        return
     if _nearly_all_squares(piece):
         _run_eppstein(piece, best, call)
         return
@@ -52,6 +53,7 @@ def auto(piece: Piece, best: Best, call: Call) -> Slices:
     else:
         hurried = math.isfinite(call.monitor.time_limit)
         turns = [(0, search.run()), (-delay if hurried else delay, merging), (2 * delay, learning)]
+        turns += [(POLISH_DELAY, _slowed(_polish(piece, search, best, call), 20))]
     yield from _take_turns([*turns, (delay, _by_width(piece, best, call))])
 
 
@@ -68,8 +70,19 @@ def _head_start(piece: Piece) -> int:
     return 1500 * piece.n + (0 if piece.level else 500_000)
 
 
-def try_all(piece: Piece, best: Best, call: Call, budget: int = NO_TOUR) -> None:
-    tour, complete, branches = backtrack(piece, piece.level, budget, call.watch)
+def glance(piece: Piece, best: Best, call: Call) -> None:
+    """Backtrack where that is likely to end sooner than another engine could be set up."""
+    if piece.n <= TINY:
+        try_all(piece, best, call)
+    elif piece.level:
+        # A dive that misses a tour at first rarely recovers, but one from elsewhere may not miss.
+        for dive in range(DIVES if piece.n > SMALL else 1):
+            if not best.proven:
+                try_all(piece, best, call, 30 if piece.n > SMALL else 20 * piece.n, dive * piece.n // DIVES)
+
+
+def try_all(piece: Piece, best: Best, call: Call, budget: int = NO_TOUR, start: int = 0) -> None:
+    tour, complete, branches = backtrack(piece, piece.level, budget, call.watch, start)
     call.counters["branches"] += branches
     best.offer(piece, tour, "backtracking")
     if complete:
@@ -84,6 +97,14 @@ def merge_cycles(piece: Piece, factor: Mask, best: Best, call: Call) -> Slices:
         best.offer(piece, merger.advance(100 * piece.n + 20_000), "merging")
         call.counters["swaps"] += merger.swaps - swaps
         yield call.watch.work - before
+
+
+def _polish(piece: Piece, search: BranchAndBound, best: Best, call: Call) -> Slices:
+    """Merge the cycles of the search's 2-factors. By itself the search finds no tour until its last round."""
+    while not best.proven and search.factor is not None:
+        before = call.watch.work
+        best.offer(piece, Merger(piece, search.factor, call.watch).advance(500 * piece.n), "merging")
+        yield call.watch.work - before + 10 * piece.n
 
 
 def learn(piece: Piece, factor: Mask, best: Best, call: Call) -> Slices:

@@ -90,7 +90,8 @@ def test_extreme_weights(method):
     [
         ("random:20:1", "backtracking"),
         ("random:1000:1", "matching"),
-        ("random:5000:0", "merging"),
+        ("random:5000:0", "backtracking"),
+        ("sphere:2000:0", "merging"),
         ("petersen:303:0", "decomposition"),
         ("petersen:303:1", "decomposition"),
     ],
@@ -154,7 +155,7 @@ def test_time_limit_and_progress(monkeypatch):
     monkeypatch.setattr(monitor.Monitor, "_show", lambda self, done, total, note: notes.append(note))
     edges, weights = arrays("sphere:3000:1")
     tour = solve_cubic_tsp(edges, weights / 3, time_limit=1.5, progress=True)
-    assert tour.verify() and not tour.optimal and tour.lower_bound < tour.cost < 1.1 * tour.lower_bound
+    assert tour.verify() and not tour.optimal and tour.lower_bound < tour.cost < 1.05 * tour.lower_bound
     assert "best tour 4" in notes[-1] and "lower bound 4" in notes[-1]
 
 
