@@ -94,6 +94,7 @@ class Modular(Oracle):
     """``X -> sum(weights[v] for v in X)``. With weights that sum to 0 these are ordinary demands."""
 
     def __init__(self, weights: Mapping[Any, int]) -> None:
+        weights = _by_node(weights, "weights", "an integer")
         self.weights = {v: _integer(w, f"the weight of {v!r}") for v, w in weights.items()}
         self.nodes = frozenset(weights)
 
@@ -111,6 +112,7 @@ class ModularBounds(Oracle):
     """
 
     def __init__(self, lower: Mapping[Any, Value], upper: Mapping[Any, Value]) -> None:
+        lower, upper = _by_node(lower, "lower", "a bound"), _by_node(upper, "upper", "a bound")
         self.nodes = frozenset([*lower, *upper])
         self._most_in, self._most_out = {}, {}
         for v in [*lower, *upper]:
@@ -189,6 +191,7 @@ class GraphicMatroid(Oracle):
     """``X ->`` the size of a largest forest in X, where node v stands for the edge ``edges[v] = (a, b)``."""
 
     def __init__(self, edges: Mapping[Any, tuple[Hashable, Hashable]]) -> None:
+        edges = _by_node(edges, "edges", "the two ends of an edge")
         self._ends = {v: (a, b) for v, (a, b) in edges.items()}
         self.nodes = frozenset(edges)
 
@@ -252,7 +255,8 @@ class Restricted:
     Give one of these:
 
     implies
-        Pairs ``(u, v)``. The bound is ``function(X)`` if X holds v whenever it holds u, else infinite.
+        Pairs ``(u, v)``, or a digraph of them. The bound is ``function(X)`` if X holds v whenever it holds
+        u, else infinite.
     closure
         ``closure(inside, avoided)`` returns the smallest set of finite value that contains the frozenset
         ``inside`` and not the node ``avoided``, or None if there is none.
@@ -262,14 +266,15 @@ class Restricted:
         self,
         function: Bound,
         *,
-        implies: Iterable[tuple[Any, Any]] | None = None,
+        implies: Iterable[tuple[Any, ...]] | nx.DiGraph[Any] | None = None,
         closure: Callable[[Nodes, Any], Iterable[Any] | None] | None = None,
     ) -> None:
         if (implies is None) == (closure is None):
             raise TypeError("Restricted needs exactly one of `implies` and `closure`")
         self._function = function
         self._implied: dict[Any, set[Any]] = {}
-        for u, v in () if implies is None else implies:
+        pairs = implies.to_directed(as_view=True).edges if isinstance(implies, nx.Graph) else implies
+        for u, v, *_ in () if pairs is None else pairs:  # the arcs of a multigraph end in a key
             self._implied.setdefault(u, set()).add(v)
         self.closure = closure or self._follow
 
@@ -327,6 +332,13 @@ class _Reflected(Oracle):
 
 def _gaining(inflow: Inflow, among: Iterable[Any], outside: Nodes) -> Nodes:
     return frozenset(v for v in among if inflow[v] > 0 and v not in outside)
+
+
+def _by_node(given: Mapping[Any, Any], name: str, what: str) -> dict[Any, Any]:
+    """A pandas Series will do too, though iterating over one gives its values."""
+    if not hasattr(given, "items"):
+        raise TypeError(f"{name} must be a mapping from each node to {what}, not {type(given).__name__}")
+    return dict(given.items())
 
 
 def _integer(value: object, name: str) -> int:

@@ -62,7 +62,8 @@ def tabulated_closure(function: SetFunction, infinite: int) -> Closure:
     if function.n > MAX_TABULATED:
         raise ValueError(
             f"bound({show(function.labels(infinite))}) is infinite. On more than {MAX_TABULATED} nodes, say "
-            "which sets have a finite bound: wrap it in subflow.oracles.Restricted"
+            "which sets have a finite bound: pass subflow.oracles.Restricted(bound, implies=pairs) if they "
+            "are those that hold v whenever they hold u, for each pair (u, v), or else give it a closure"
         )
     finite = np.array([x for x in range(1, function.everything) if function.value(x) < math.inf], np.int64)
 

@@ -138,3 +138,23 @@ def test_wolfe_is_exact_at_any_scale(scale):
             n, lambda order: [f(order[:i]) for i in range(n + 1)], enough=math.inf, floor=-math.inf
         )
         assert found.value == f(found.elements) == min(map(f, subsets(range(n))))
+
+
+def test_a_series_is_read_by_its_index():
+    pandas = pytest.importorskip("pandas")
+    demand = pandas.Series({0: -1, 1: 0, 2: 1})
+    for bound in Modular(demand), ModularBounds(demand, demand):
+        assert min_cost_submodular_flow([(0, 1), (1, 2)], bound).flow.tolist() == [1, 1]
+    assert GraphicMatroid(pandas.Series({"e": (0, 1), "f": (1, 0)}))({"e", "f"}) == 1
+
+
+@pytest.mark.parametrize("make", [Modular, GraphicMatroid, lambda given: ModularBounds({}, given)])
+def test_a_list_is_not_a_mapping(make):
+    with pytest.raises(TypeError, match="must be a mapping from each node"):
+        make([0, 1])
+
+
+@pytest.mark.parametrize("form", [nx.DiGraph, nx.MultiDiGraph, lambda arcs: nx.MultiDiGraph(arcs).edges])
+def test_implications_may_be_a_digraph(form):
+    bound = Restricted(len, implies=form([((0, 0), (0, 1))]))
+    assert [bound(frozenset([node])) for node in [(0, 0), (0, 1)]] == [math.inf, 1]
