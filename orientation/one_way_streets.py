@@ -5,6 +5,7 @@ from __future__ import annotations
 import random
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -88,10 +89,13 @@ def select(graph: Graph, choice: object, name: str) -> Mask:
     """The arcs meant by True, False, a callable, attribute values, a mask or a list of arcs."""
     if isinstance(choice, bool | np.bool_):
         return np.full(graph.m, choice)
-    if isinstance(choice, np.ndarray) and choice.dtype == bool:
-        if choice.shape != (graph.m,):
-            raise ValueError(f"the {name} mask has shape {choice.shape}; it must have shape ({graph.m},)")
-        return choice.copy()
+    if (mask := _as_mask(choice)) is not None:
+        # OSMnx's tables of edges are indexed by (u, v, key), and need not be in the graph's order.
+        if getattr(index := getattr(choice, "index", []), "nlevels", 1) > 1:
+            return _listed(graph, compress(index, mask), name)
+        if mask.shape != (graph.m,):
+            raise ValueError(f"the {name} mask has shape {mask.shape}; it must have shape ({graph.m},)")
+        return mask
     # NetworkX's edge views are callable mappings, but are meant as lists of arcs.
     if isinstance(choice, Mapping) and all(isinstance(key, str) for key in choice) and not callable(choice):
         return _having(graph, choice, name)
@@ -103,6 +107,14 @@ def select(graph: Graph, choice: object, name: str) -> Mask:
         f"{name} must be True, False, a function of (u, v, data), a list of arcs or a mapping such as "
         f"{{'highway': ['residential']}}, not {choice!r}"
     )
+
+
+def _as_mask(choice: object) -> Mask | None:
+    """A copy of an array, a pandas Series or a list, if it holds Booleans."""
+    listed = isinstance(choice, list) and choice and all(isinstance(x, bool | np.bool_) for x in choice)
+    if (listed or hasattr(choice, "__array__")) and (array := np.array(choice)).dtype == bool:
+        return array
+    return None
 
 
 def _having(graph: Graph, wanted: Mapping[str, Any], name: str) -> Mask:

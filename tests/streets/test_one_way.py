@@ -109,6 +109,15 @@ def test_ways_to_choose_streets(choice):
     assert plan_one_way(graph, "traffic", streets=choice).one_way == [(1, 0, 0)]
 
 
+def test_streets_chosen_by_a_list_or_series_of_booleans():
+    pandas = pytest.importorskip("pandas")
+    graph = streets((0, 1, 1, 2), (1, 2, 1, 1), (2, 0, 1, 1))
+    marks = {arc: arc == (0, 1, 0) for arc in graph.edges}
+    in_order = list(marks.values())
+    for choice in in_order, pandas.Series(in_order), pandas.Series(marks)[::-1]:
+        assert plan_one_way(graph, "traffic", streets=choice).one_way == [(1, 0, 0)]
+
+
 def test_pairing_goes_by_osmid_and_geometry_not_by_key():
     north, south = "LINESTRING (0 0, 1 1, 2 0)", "LINESTRING (0 0, 1 -1, 2 0)"
     graph = nx.MultiDiGraph()
