@@ -50,7 +50,7 @@ def changed_network(listing: Listing, changes: dict[int, Change], only_changes: 
         if change != Change.REVERSED:
             arcs.append(arc._replace(data=data))
         if change in (Change.REVERSED, Change.TWO_WAY):
-            arcs.append(_turned(arc._replace(data=data)))
+            arcs.append(_turned(listing, arc._replace(data=data)))
     return _listing(listing, arcs, directed=True)
 
 
@@ -63,7 +63,7 @@ def tour_network(listing: Listing, chosen: Mask, walk: list[int]) -> Listing:
     for step, (tail, head) in enumerate(pairwise(walk), 1):
         arc = between[frozenset((tail, head))].pop()
         arc = arc._replace(data={**arc.data, "subflow_step": step})
-        arcs.append(arc if arc.tail == tail else _turned(arc))
+        arcs.append(arc if arc.tail == tail else _turned(listing, arc))
     return _listing(listing, arcs, directed=False)
 
 
@@ -75,23 +75,17 @@ def _arcs(listing: Listing) -> Iterator[_Arc]:
         yield _Arc(tail, head, data, listing.edge_keys[i] if listing.edge_keys else None, False)
 
 
-def _turned(arc: _Arc) -> _Arc:
-    return _Arc(arc.head, arc.tail, reversed_attributes(arc.data), arc.key, True)
+def _turned(listing: Listing, arc: _Arc) -> _Arc:
+    """Only in OSMnx's data are names such as `grade` and `bearing` known to depend on the direction."""
+    from_osmnx = "crs" in listing.graph_data or "osmid" in arc.data
+    directional = {name: value for name, value in arc.data.items() if from_osmnx or name == "geometry"}
+    return _Arc(arc.head, arc.tail, {**arc.data, **reversed_attributes(directional)}, arc.key, True)
 
 
 def _listing(original: Listing, arcs: list[_Arc], *, directed: bool) -> Listing:
-    """An arc keeps its key unless that is taken; those that were there before choose first."""
-    taken: dict[tuple[int, int], set[int]] = {}
-    keys = [0] * len(arcs)
-    for i in sorted(range(len(arcs)), key=lambda i: arcs[i].is_new):
-        used = taken.setdefault((arcs[i].tail, arcs[i].head), set())
-        key = arcs[i].key
-        if key is None or key in used:
-            key = len(used)
-            while key in used:
-                key += 1
-        used.add(key)
-        keys[i] = key
+    """A new arc gives up its key to one that was there before."""
+    old = {(arc.tail, arc.head, arc.key) for arc in arcs if not arc.is_new}
+    keys = [None if arc.is_new and (arc.tail, arc.head, arc.key) in old else arc.key for arc in arcs]
     ends = np.array([(arc.tail, arc.head) for arc in arcs], dtype=np.int32).reshape(-1, 2)
     data = [arc.data for arc in arcs]
     return replace(original, ends=ends, directed=directed, edge_data=data, edge_lines=None, edge_keys=keys)

@@ -58,7 +58,7 @@ class Listing:
     directed: bool | None  # None: the format does not say
     edge_data: Sequence[Attributes] | None = None  # None: the format has no attributes
     edge_lines: Sequence[int] | None = None
-    edge_keys: Sequence[int] | None = None  # distinct among parallel edges
+    edge_keys: Sequence[int | None] | None = None  # an edge whose key is None or taken gets a free one
     node_data: dict[Hashable, Attributes] = field(default_factory=dict)
     graph_data: Attributes = field(default_factory=dict)
     is_matrix: bool = False  # then a job on undirected graphs takes mirror entries for one edge
@@ -81,11 +81,15 @@ class Listing:
         graph.add_nodes_from(self.nodes)
         for node, data in self.node_data.items():
             graph.nodes[node].update(data)
+        keyless = []  # these come last, so that none takes the key of a later edge
         for i, (u, v, data) in enumerate(self.edges()):
             key = self.edge_keys[i] if self.edge_keys else None
-            # Opposite arcs may share a key; without their directions they would overwrite each other.
-            key = graph.add_edge(u, v, None if key is None or graph.has_edge(u, v, key) else key)
-            graph.edges[u, v, key].update(data)
+            if key is None or graph.has_edge(u, v, key):
+                keyless.append((u, v, data))
+            else:
+                graph.edges[u, v, graph.add_edge(u, v, key)].update(data)
+        for u, v, data in keyless:
+            graph.edges[u, v, graph.add_edge(u, v)].update(data)
         return graph
 
 

@@ -166,3 +166,20 @@ def test_pictures(subflow, line, code):
     pytest.importorskip("matplotlib")
     assert subflow(f"{line} --plot picture.svg").code == code
     assert 'id="legend_1"' in Path("picture.svg").read_text(encoding="utf-8")
+
+
+def test_an_arc_keeps_its_key_unless_that_is_taken(subflow):
+    graph = nx.MultiDiGraph()
+    graph.add_weighted_edges_from([("a", "b", -1), ("a", "b", -2), ("b", "a", 3)])
+    nx.write_graphml(graph, "g.graphml")
+    subflow("dicut g.graphml --cost weight -o new.graphml")
+    back = read_graph("new.graphml")["b"]["a"]
+    assert {key: data["weight"] for key, data in back.items()} == {0: 3, 1: -2, 2: -1}
+
+
+@pytest.mark.parametrize(("column", "grade"), [("id", "3"), ("osmid", "-3")])
+def test_a_grade_is_a_slope_only_in_osmnx_data(subflow, column, grade):
+    Path("g.csv").write_text(f'u,v,{column},grade,geometry\na,b,1,3,"LINESTRING (0 0, 1 1)"\n')
+    subflow("dicut g.csv -o new.csv")
+    added = rows("new.csv")[1]
+    assert (added["source"], added["grade"], added["geometry"]) == ("b", grade, "LINESTRING (1 1, 0 0)")
