@@ -18,9 +18,10 @@ class Exit(IntEnum):
     BROKEN_PIPE = 141
 
 
-# The library names its options as Python spells them. A quoted label is matched first, to be left alone.
+# The library names its options as Python spells them. A quoted label is matched first, to be left alone,
+# and so is the argument of a call, which belongs to some other function.
 _OPTION = re.compile(
-    r"""(?<!\w)'[^']*'|\b(piecewise|header|reversible|method|source|target|encoding|decimal|nodes)="""
+    r"""(?<!\w)'[^']*'|\w\(\w+=|\b(piecewise|header|reversible|method|source|target|encoding|decimal|nodes)="""
     r"""(True|False|\.\.\.|'[^']*'|"[^"]*")"""
 )
 

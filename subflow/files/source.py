@@ -102,7 +102,7 @@ def name_of(file: File) -> str:
 def open_source(file: File, encoding: str | None) -> Iterator[Source]:
     """Open a path, `"-"` or a file object, and put its name on any `FileError` raised meanwhile."""
     try:
-        if file == "-":
+        if isinstance(file, str) and file == "-":
             yield Source(getattr(sys.stdin, "buffer", sys.stdin or io.BytesIO()), encoding)
         elif isinstance(file, str | os.PathLike):
             with open(file, "rb") as stream:

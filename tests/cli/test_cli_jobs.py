@@ -5,6 +5,7 @@ import io
 import itertools
 import random
 import shutil
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -117,12 +118,33 @@ def test_tsp_on_a_general_matrix(subflow):
     assert "line 6: the entry is 4 but its mirror is 5" in subflow("tsp", file(matrix + "4")).err
 
 
-def test_tsp_on_a_dask_cluster(subflow):
+def test_tsp_on_a_dask_cluster_that_works_fails_or_is_empty(subflow, monkeypatch):
     distributed = pytest.importorskip("distributed")
     settings = {"processes": False, "dashboard_address": None, "protocol": "tcp://", "host": "127.0.0.1"}
     with distributed.LocalCluster(n_workers=1, threads_per_worker=2, **settings) as cluster:
-        run = subflow("tsp --json --scheduler", cluster.scheduler_address, file("C~\n" + PETERSEN, "g.g6"))
-    assert [record["cost"] for record in run.records] == [4, None]
+        line = "tsp --json --scheduler", cluster.scheduler_address, file("C~\n" + PETERSEN, "g.g6")
+        assert [record["cost"] for record in subflow(*line).records] == [4, None]
+        monkeypatch.delattr("cubic_tsp.batch._answer")  # the worker shares this process
+        run = subflow(*line)
+        assert (run.code, run.out) == (2, "") and "error: a parallel task failed" in run.err
+        cluster.sync(cluster.workers[0].close)
+        run = subflow(*line)
+        assert run.code == 2 and "has no workers" in run.err
+
+
+def test_a_scheduler_that_does_not_answer(subflow, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(solving, "_CONNECT_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        run = subflow("tsp cubic.csv --scheduler", address)
+    assert run.code == 2 and address in run.err
+
+
+def test_advice_on_another_library_is_not_turned_into_a_flag(subflow):
+    run = subflow("fas", file("".join(f"{u},{v}\n" for u, v in itertools.permutations(range(5), 2))))
+    assert run.code == 2 and "feedback_arc_set(method='ip')" in run.err
 
 
 def test_many_graphs_from_standard_input(subflow, monkeypatch):

@@ -7,6 +7,7 @@ import sys
 from collections import Counter
 
 import networkx as nx
+import numpy as np
 import pytest
 import scipy.io
 from file_samples import SAMPLES
@@ -275,3 +276,8 @@ def test_public_files_agree_with_networkx(shared_data):
         assert pairs(read_graph(path)) == pairs(nx.read_sparse6(path))
     for path in (shared_data / "cubic/fhcp").glob("graph[12]*.hcp"):
         assert max(degree for _, degree in read_graph(path).degree) == 3
+
+
+def test_an_array_is_not_a_file():
+    with pytest.raises(TypeError, match="expected a path"):
+        read_graph(np.array([["a", "b"], ["b", "a"]]))
