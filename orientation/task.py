@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -12,7 +12,7 @@ import numpy as np
 
 from subflow.arguments import positive_integer
 from subflow.arrays import Integers
-from subflow.costs import Costs, as_array, as_costs, attribute, call, look_up
+from subflow.costs import Costs, as_array, as_costs, attribute, by_edge, call, look_up
 from subflow.graph import Graph, as_graph
 
 
@@ -32,6 +32,10 @@ class Task:
 
 def read_task(graph: object, k: object, costs: object, piecewise: bool, indegree: object) -> Task:
     converted = as_graph(graph, symmetric=True)
+    if costs is None and (isinstance(k, Collection) or callable(k)):
+        raise TypeError(
+            "the second argument of orient is k, which must be an integer; pass costs as costs=..."
+        )
     return Task(
         converted,
         positive_integer(k, "k"),
@@ -49,7 +53,7 @@ def _read_costs(graph: Graph, spec: object) -> Costs:
         return f"the cost of {'reversing' if turned else 'keeping'} edge {edge!r}"
 
     if not isinstance(spec, Costs):
-        raw, reversal_only = _raw_costs(graph, spec)
+        raw, reversal_only = _raw_costs(graph, by_edge(spec))
         flat = as_costs(raw, (lambda i: describe(2 * i + 1)) if reversal_only else describe, infinite=True)
         values, forbidden = (
             np.column_stack([np.zeros_like(array), array]) if reversal_only else array.reshape(-1, 2)

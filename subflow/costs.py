@@ -103,6 +103,7 @@ def edge_costs(
     raw: Any
     if isinstance(spec, Costs):
         return spec
+    spec = by_edge(spec)
     if spec is None:
         raw = np.ones(graph.m, np.int64) if graph.entries is None else _entries(graph, graph.entries)
     elif isinstance(spec, str):
@@ -114,6 +115,18 @@ def edge_costs(
     else:
         raw = as_array(spec, name, [(graph.m,)])
     return as_costs(raw, describe, infinite=infinite)
+
+
+def by_edge(spec: Any) -> Any:
+    """A pandas object indexed by edges becomes a mapping; read by position, it could be silently wrong."""
+    index = getattr(spec, "index", None)
+    if hasattr(index, "nlevels") and len(spec) and isinstance(next(iter(spec.index)), tuple):
+        if not spec.index.is_unique:
+            raise ValueError(
+                "the costs are indexed by edges, but one is listed twice; pass .to_numpy() instead"
+            )
+        return dict(zip(spec.index, spec.to_numpy().tolist()))
+    return spec
 
 
 def attribute(graph: Graph, name: str) -> list[Any]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
@@ -108,7 +108,7 @@ def as_graph(graph: object, *, symmetric: bool) -> Graph:
         raise TypeError(f"the graph must be {FORMS}; to load a file, call subflow.read_graph({graph!r})")
     if hasattr(graph, "__array__"):
         return _from_array(np.asarray(graph))
-    if isinstance(graph, Iterable) and not isinstance(graph, Mapping):
+    if isinstance(graph, Set) or (isinstance(graph, Iterable) and not isinstance(graph, Mapping)):
         return _from_pairs(graph)
     raise TypeError(f"the graph must be {FORMS}, not {type(graph).__name__}")
 
@@ -156,12 +156,13 @@ def _from_pairs(pairs: Iterable[Any]) -> Graph:
 
 def _from_array(array: NDArray[Any]) -> Graph:
     """The nodes are the integers that appear, in increasing order."""
-    if array.shape in ((0,), (0, 2)):
-        return _from_pairs(())
+    if array.shape in ((0,), (0, 2)) or (array.ndim == 1 and array.dtype.kind == "O"):
+        return _from_pairs(array.tolist())
     if array.ndim != 2 or array.shape[1] != 2:
         raise ValueError(
             f"a dense array is an edge list and must have shape (m, 2), not {array.shape}; "
-            "for an adjacency matrix, pass scipy.sparse.csr_array(matrix)"
+            "pass only the two end columns and give costs separately, "
+            "or for an adjacency matrix pass scipy.sparse.csr_array(matrix)"
         )
     _check_size(0, len(array))
     if array.dtype.kind in "OUS":

@@ -290,3 +290,17 @@ def test_frank_refuses_a_graph_too_large_for_its_tables():
     with pytest.raises(ValueError, match="method='auto'"):
         orient(ring, method="frank")
     assert orient(ring).verify()
+
+
+def test_edge_views_and_pandas_objects():
+    pd = pytest.importorskip("pandas")
+    graph = nx.DiGraph(TRANSITIVE)
+    costs = pd.Series(dict(zip(TRANSITIVE, [2, 100, 5])))  # not in the order of graph.edges
+    for edges in (graph, graph.edges, costs.index):
+        assert min_dicut_cover(edges, costs).arcs == [("a", "c")]
+    assert orient(graph, 1, costs).cost == 5
+    assert orient(graph, 1, pd.DataFrame({"keep": 1, "turn": costs})).cost == 7
+    with pytest.raises(ValueError, match="two end columns"):
+        min_dicut_cover(costs.reset_index())
+    with pytest.raises(TypeError, match="costs="):
+        orient(graph, costs)
