@@ -14,7 +14,7 @@ import numpy as np
 
 from subflow._watch import Watch
 from subflow.arrays import Integers, frozen
-from subflow.costs import as_array, attribute, call, edge_costs, look_up
+from subflow.costs import as_array, attribute, by_edge, call, edge_costs, look_up
 from subflow.errors import Infeasible
 from subflow.frank._update import INFINITE, MAX_FLOW, TooLarge, Unbounded
 from subflow.general.function import Bound, SetFunction, show
@@ -129,7 +129,7 @@ def _read(digraph: object, bound: Bound, costs: object, lower: object, upper: ob
 
 def _limits(graph: Graph, spec: object, side: str, sign: int) -> Integers:
     """Each arc's bound on one side, where infinity of the given sign means none."""
-    name = f"{side} bound"
+    name, spec = f"{side} bound", by_edge(spec)
     raw: list[Any]
     if isinstance(spec, Real):
         raw = [spec] * graph.m

@@ -307,3 +307,9 @@ def test_verify_rejects_broken_answers():
 
 def test_public_names():
     assert all(getattr(subflow, name) for name in subflow.__all__)
+
+
+def test_limits_in_a_series_go_by_its_arcs():
+    upper = pytest.importorskip("pandas").Series({(1, 2): 2, (0, 2): 3, (0, 1): 1})
+    result = min_cost_submodular_flow([(0, 1), (1, 2), (0, 2)], lambda X: 99, [-1] * 3, upper=upper)
+    assert result.flow.tolist() == [1, 2, 3]
