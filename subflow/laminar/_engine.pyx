@@ -17,6 +17,7 @@ from subflow.laminar._separation cimport Separation
 cdef enum:
     CHECK = 0  # a task: look through a node's whole quotient
     REPAIR = 1  # a task: give a node its demand; at equal size this goes first
+    LONG_SEARCH = 1000
     FEW_CHILDREN = 32  # up to here a whole check costs no more than a probe
     PROBE_BUDGET = 16  # nodes that a probe may visit, and one more for each so much of the repair's work:
     WORK_PER_NODE = 8
@@ -47,10 +48,8 @@ cdef class Engine:
         """Solve, or return False once the watch has counted more work than the budget. Raises Unsolvable."""
         cdef int x
         cdef int64_t task
+        self.repair_vertices()
         with nogil:
-            for x in range(self.family.n):
-                while self.violated(x):
-                    self.send_unit(x, INT64_MAX)
             self.suspect(self.family.root)
             while not self.agenda.empty() and self.family.watch.work <= budget:
                 task = self.agenda.top()
@@ -71,6 +70,21 @@ cdef class Engine:
             "checks": self.checks,
             "work": self.family.watch.work,
         }
+
+    cdef repair_vertices(self):
+        """Input order is kind to the cache, but once searches are long it makes each cross all before it."""
+        cdef int x = 0
+        cdef vector[int] rest
+        with nogil:
+            while x < self.family.n and self.repair.search.effort() < LONG_SEARCH:
+                while self.violated(x):
+                    self.send_unit(x, INT64_MAX)
+                x += 1
+        rest = (x + np.random.default_rng(0).permutation(self.family.n - x)).tolist()
+        with nogil:
+            for x in rest:
+                while self.violated(x):
+                    self.send_unit(x, INT64_MAX)
 
     cdef inline bint violated(self, int x) noexcept nogil:
         cdef Node* node = &self.family.nodes[x]

@@ -39,6 +39,7 @@ cdef class Repair:
     cdef int run(self, int x, int side, int64_t vet_after) except -1 nogil
     cdef int slip_past(self) except -1 nogil
     cdef int find_doubt(self, Passage* doubt) except -1 nogil
+    cdef int nearest_doubt(self, Passage* doubt) except -1 nogil
     cdef bint leaves_slack(self, Hop hop) noexcept nogil
     cdef bint approved(self, int x, Passage passage) noexcept nogil
     cdef int vet(self, Passage passage) except -1 nogil

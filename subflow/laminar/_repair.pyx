@@ -9,6 +9,7 @@ Vetting only saves time. A cut that it misses is found later as a violated set.
 """
 
 cimport cython
+from libc.limits cimport INT_MAX
 from libc.stdint cimport int64_t
 
 from subflow.laminar._family cimport IN, NONE, OUT, Family, Node
@@ -50,10 +51,9 @@ cdef class Repair:
             stalls = stalls + 1 if then == self.search.elapsed() else 0
             then = self.search.elapsed()
             if self.search.effort() <= vet_after or stalls > MOST_STALLS:
-                self.search.trace()
+                self.search.trace(INT_MAX)
                 return self.augment()
             if not self.slip_past():
-                self.search.trace()
                 if not self.find_doubt(&doubt):
                     return self.augment()
                 self.vet(doubt)
@@ -78,10 +78,20 @@ cdef class Repair:
         return True
 
     cdef int find_doubt(self, Passage* doubt) except -1 nogil:
-        """Find the passage nearest to the path's junction that is not approved, if there is one.
+        """Find a passage that is not approved, or else trace the whole path.
 
-        Blocking the path there costs the search trees least.
+        Blocking the path near its junction costs the search trees least, and is most often right.
         """
+        cdef int reach = 4
+        while True:
+            self.search.trace(reach)
+            if self.nearest_doubt(doubt):
+                return True
+            if self.search.whole[OUT] and self.search.whole[IN]:
+                return False
+            reach = min(reach, INT_MAX // 4) * 4
+
+    cdef int nearest_doubt(self, Passage* doubt) except -1 nogil:
         cdef Hop* path = self.search.path.data()
         cdef int x, gap, nearest = NONE, hops = self.search.path.size(), junction = self.search.junction
         cdef Passage passage
@@ -96,6 +106,10 @@ cdef class Repair:
                 passage.last += 1
             if passage.last - passage.first == hops:
                 break  # merging it would join the two origins
+            if passage.first == 0 and not self.search.whole[OUT]:
+                continue
+            if passage.last == hops and not self.search.whole[IN]:
+                break
             passage.ends[OUT] = path[passage.first - 1].tail if passage.first else NONE
             passage.ends[IN] = path[passage.last].head if passage.last < hops else NONE
             gap = max(0, passage.first - junction - 1, junction - passage.last)

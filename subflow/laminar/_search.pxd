@@ -31,7 +31,8 @@ cdef class Search:
     cdef Alarms meetings  # arcs from the OUT tree to the IN tree, by the sum of the clocks
     cdef int stuck  # after a failure: the tree that cannot grow
     cdef Alarm meeting  # after a success: the arc that joins the trees
-    cdef vector[Hop] path  # after trace: from the OUT origin to the IN origin
+    cdef vector[Hop] path  # after trace: on the way from the OUT origin to the IN origin
+    cdef bint whole[2]  # whether it reaches each origin
     cdef int junction  # the hop of the path that joins the two trees
     cdef vector[int] released, rejoined  # for mend: nodes with all arcs, or their parent arc, to offer anew
     cdef vector[int64_t] verdicts  # per node, in one mend: +epoch if it hangs from an origin, -epoch if not
@@ -48,7 +49,7 @@ cdef class Search:
     cdef int source_of(self, int y, int way, int via) noexcept nogil
     cdef Length time_of(self, int x, int y, int way, int via) noexcept nogil
     cdef bint first_meeting(self, Alarm* meeting) noexcept nogil
-    cdef int trace(self) except -1 nogil
+    cdef int trace(self, int reach) except -1 nogil
     cdef int hang(self, int x, int way, int neighbour) except -1 nogil
     cdef int review(self, int x) except -1 nogil
     cdef bint adopt(self, int x, int way, int via) noexcept nogil

@@ -182,20 +182,23 @@ cdef class Search:
             self.meetings.pop()
         return False
 
-    cdef int trace(self) except -1 nogil:
+    cdef int trace(self, int reach) except -1 nogil:
+        """Write out the path through the meeting, for at most ``reach`` hops in each tree."""
         cdef int x, y = self.meeting.node, via = self.meeting.via
         self.path.clear()
-        while via != ORIGIN:
+        while via != ORIGIN and <int>self.path.size() < reach:
             x = self.source_of(y, OUT, via)
             self.path.push_back(Hop(x, y, via if via >= 0 else NONE))
             y, via = x, self.family.nodes[x].via
+        self.whole[OUT] = via == ORIGIN
         reverse(self.path.begin(), self.path.end())
         self.junction = self.path.size() - 1
         y, via = self.meeting.node, self.family.nodes[self.meeting.node].via
-        while via != ORIGIN:
+        while via != ORIGIN and <int>self.path.size() - self.junction <= reach:
             x = self.source_of(y, IN, via)
             self.path.push_back(Hop(y, x, self.family.slots[via].twin if via >= 0 else NONE))
             y, via = x, self.family.nodes[x].via
+        self.whole[IN] = via == ORIGIN
         return self.family.watch.tick(self.path.size())
 
     cdef int hang(self, int x, int way, int neighbour) except -1 nogil:
