@@ -1,6 +1,7 @@
 """Compile every Cython module of the packages. All other settings are in pyproject.toml."""
 
 import contextlib
+import multiprocessing
 import os
 from pathlib import Path
 
@@ -54,7 +55,11 @@ extensions = [
     )
     for source in find("*.pyx")
 ]
+# Workers that are not forked would run this script again.
+workers = os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0
 setup(
-    ext_modules=cythonize(extensions, build_dir="build/cython", compiler_directives=DIRECTIVES),
+    ext_modules=cythonize(
+        extensions, build_dir="build/cython", compiler_directives=DIRECTIVES, nthreads=workers
+    ),
     cmdclass={"build_ext": BuildBesideSources},
 )

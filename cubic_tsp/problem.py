@@ -26,7 +26,8 @@ def read_problem(graph: object, weight: object = "weight", forced: Iterable[Any]
     if converted.kind == "directed":
         raise TypeError(
             "a tour needs an undirected graph, and this one is directed; "
-            "if its arcs may be used either way, pass graph.to_undirected()"
+            "if its arcs may be used either way, pass graph.to_undirected(), "
+            "or read its file with read_graph(..., directed=False)"
         )
     is_default = isinstance(weight, str) and weight == "weight"
     if is_default and not any("weight" in data for data in converted.data or ()):
