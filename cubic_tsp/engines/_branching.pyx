@@ -137,8 +137,8 @@ cdef class Search:
         return [(frame.edge, frame.status, frame.last) for frame in self.frames] if more else None
 
     def collect(self):
-        """Since the last call: the best tour, and the 2-factor with the fewest cycles; masks, or None."""
-        return take_mask(self.found), take_mask(self.nearest)
+        """Since the last call: the best tour or None, and a list of the 2-factor with the fewest cycles."""
+        return take_mask(self.found), [] if self.nearest.empty() else [take_mask(self.nearest)]
 
     cdef void copy_factor(self, vector[uint8_t] &mask) noexcept nogil:
         cdef int e

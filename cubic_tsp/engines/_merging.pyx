@@ -47,11 +47,11 @@ cdef class Merger:
     cdef vector[pair[int, int]] by_place
     cdef vector[int] across
 
-    def __init__(self, piece, const unsigned char[::1] factor, Watch watch):
+    def __init__(self, piece, const unsigned char[::1] factor, Watch watch, uint64_t seed=1):
         """Start from a 2-factor that holds the forced edges."""
         cdef int d
         self.graph = Paths(piece.n, piece.tail, piece.head)
-        self.n, self.forced, self.watch, self.state = piece.n, piece.forced, watch, 1
+        self.n, self.forced, self.watch, self.state = piece.n, piece.forced, watch, seed
         self.spare.resize(self.n)
         for d in range(2 * self.graph.m):
             if not factor[d >> 1]:

@@ -74,7 +74,7 @@ class Scaled:
 class Report(NamedTuple):
     rest: Stack | None
     tour: Mask | None
-    factor: Mask | None
+    factors: list[Mask]
     learnt: Record
     branches: int
     work: int
@@ -89,8 +89,16 @@ def search_stack(
     search.impose(penalties, scaled.top)
     updated = record.copy()
     search.load(stack, steps, updated)
-    rest = search.advance(ceiling, work)
-    return Report(rest, *search.collect(), updated - record, search.branches, watch.work)
+    rest: Stack | None = stack
+    best, factors = None, []
+    while rest is not None and work > 0:
+        rest = search.advance(ceiling, min(work, SLICE))
+        work -= SLICE
+        tour, found = search.collect()
+        if tour is not None:
+            best, ceiling = tour, int(scaled.piece.weight[tour].sum()) - scaled.unit + 1
+        factors += found
+    return Report(rest, best, factors, updated - record, search.branches, watch.work)
 
 
 def split(stack: Stack) -> list[Stack]:
@@ -115,8 +123,8 @@ class BranchAndBound:
         self._steps = 0
         self._work = 0
         self._raise_floor(self._floor)
-        # A promising 2-factor: the root's, and later one of the latest slice. None if there is none at all.
-        self.factor = None if best.proven else self._search.factor()
+        self.factor = None if best.proven else self._search.factor()  # the cheapest, if there is any
+        self.recent: deque[Mask] = deque(maxlen=16)  # 2-factors with few cycles, from the latest slices
 
     def run(self) -> Slices:
         rise, last = max(self._scaled.spread // 4, self._scaled.unit), 0
@@ -149,10 +157,9 @@ class BranchAndBound:
     def _ceiling(self, ceiling: int) -> int:
         return min(ceiling, self._scaled.ceiling(self._best.cost))
 
-    def _account(self, tour: Mask | None, factor: Mask | None, branches: int, work: int) -> int:
+    def _account(self, tour: Mask | None, factors: list[Mask], branches: int, work: int) -> int:
         self._best.offer(self._piece, tour, "matching")
-        if factor is not None:
-            self.factor = factor
+        self.recent.extend(factors)
         self._call.counters["branches"] += branches
         self._work += work
         return work
@@ -193,4 +200,4 @@ class BranchAndBound:
             self._record += report.learnt
             if report.rest is not None:
                 waiting.append(report.rest)
-            yield self._account(report.tour, report.factor, report.branches, report.work)
+            yield self._account(report.tour, report.factors, report.branches, report.work)

@@ -9,6 +9,7 @@ import heapq
 import math
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import count
 from typing import cast
 
 import numpy as np
@@ -53,7 +54,7 @@ def auto(piece: Piece, best: Best, call: Call) -> Slices:
     else:
         hurried = math.isfinite(call.monitor.time_limit)
         turns = [(0, search.run()), (-delay if hurried else delay, merging), (2 * delay, learning)]
-        turns += [(POLISH_DELAY, _slowed(_polish(piece, search, best, call), 20))]
+        turns += [(POLISH_DELAY, _slowed(_polish(piece, search, best, call), 12))]
     yield from _take_turns([*turns, (delay, _by_width(piece, best, call))])
 
 
@@ -101,9 +102,12 @@ def merge_cycles(piece: Piece, factor: Mask, best: Best, call: Call) -> Slices:
 
 def _polish(piece: Piece, search: BranchAndBound, best: Best, call: Call) -> Slices:
     """Merge the cycles of the search's 2-factors. By itself the search finds no tour until its last round."""
-    while not best.proven and search.factor is not None:
+    for seed in count():
         before = call.watch.work
-        best.offer(piece, Merger(piece, search.factor, call.watch).advance(500 * piece.n), "merging")
+        if search.recent:
+            search.recent.rotate()
+            merger = Merger(piece, search.recent[0], call.watch, seed)
+            best.offer(piece, merger.advance(500 * piece.n), "merging")
         yield call.watch.work - before + 10 * piece.n
 
 
