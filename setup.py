@@ -50,7 +50,7 @@ extensions = [
         ".".join(source.with_suffix("").parts),
         [source.as_posix()],
         include_dirs=[".", source.parent.as_posix()],
-        depends=[header.as_posix() for header in find("*.h") + find("*.hpp")],
+        depends=[header.as_posix() for header in find("*.h")],
         language="c++",
     )
     for source in find("*.pyx")

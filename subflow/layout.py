@@ -115,7 +115,7 @@ def _by_distance(graph: Graph) -> Points:
     _, label = components(graph.n, graph.tail, graph.head)
     sizes = np.bincount(label)
     order = np.lexsort((label, -sizes[label]))  # each component is a run
-    rank = np.argsort(order)
+    rank = np.argsort(order).astype(np.int32)  # older SciPy searches only 32-bit indices
     matrix = sp.csr_array((np.ones(graph.m), (rank[graph.tail], rank[graph.head])), shape=(graph.n, graph.n))
     rounds = min(300, STRESS_WORK // (1 + int((sizes[sizes <= STRESS_VERTICES] ** 2 + ROUND_WORK).sum())))
     points = np.zeros((graph.n, 2))

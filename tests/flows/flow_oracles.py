@@ -91,7 +91,7 @@ def maximal_pieces(edges, k):
 
 def linear_programme(job, arcs, costs, k):
     """Cut generation on the LP relaxation, whose optimum is integral. x is each arc's reversed share."""
-    n, (tail, head), scale = arcs.max() + 1, arcs.T, 10**5
+    n, (tail, head), scale = arcs.max() + 1, arcs.T.astype(np.int32), 10**5
     sets = [np.arange(n) == v for v in range(n)]
     sets += [~s for s in sets]
     while True:
