@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from dicut._strong import strong_components
 from dicut.result import DicutCover, Packing
 from dicut.task import MAX_COPIES, Task, read_task
 from orientation import pieces, reduction
@@ -76,8 +77,6 @@ def min_dicut_cover(
     with Monitor(time_limit, progress, "covering dicuts") as monitor:
         task = read_task(digraph, k, costs, piecewise)
         graph, grid = task.graph, task.costs.on_grid()
-        if not piecewise:
-            _reject_islands(task)
         n, vertex_of, bridges = _contract(task)
         tail, head = vertex_of[graph.tail], vertex_of[graph.head]
         between = tail != head
@@ -85,6 +84,8 @@ def min_dicut_cover(
             problem = _reduce(task, n, tail[between], head[between], between, grid.values)
             solution = reduction.solve(problem, method, monitor, piecewise=task.piecewise)
         except Unsolvable as error:
+            if not piecewise:
+                _reject_islands(task)
             raise _small_dicut(task, error.family.lift(vertex_of)) from None
         chosen = bridges | (grid.values < 0)
         chosen[between] |= solution.flow > 0
@@ -106,7 +107,7 @@ def _contract(task: Task) -> tuple[int, Indices, Mask]:
     Returns the number of vertices left, the one that each old vertex became, and the bridges.
     """
     graph = task.graph
-    n, vertex_of = components(graph.n, graph.tail, graph.head, strong=True)
+    n, vertex_of = strong_components(graph.n, graph.tail, graph.head)
     tail, head = vertex_of[graph.tail], vertex_of[graph.head]
     bridges = np.zeros(graph.m, bool)
     if task.k == 1:
@@ -140,7 +141,7 @@ def _reject_islands(task: Task) -> None:
             f"the graph is not connected: no arc joins {name_set(graph, island)} to the rest; "
             "use piecewise=True to repair each component alone",
             [set(graph.label(island))],
-        )
+        ) from None
 
 
 def _small_dicut(task: Task, family: CutTree) -> Infeasible:

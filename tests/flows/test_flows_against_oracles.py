@@ -2,6 +2,8 @@ import csv
 import math
 from collections import Counter
 
+import networkx as nx
+import numpy as np
 import pytest
 from flow_oracles import (
     METHODS,
@@ -16,6 +18,7 @@ from hypothesis import strategies as st
 
 from benchmarks.flow_cases import make
 from dicut import min_dicut_cover
+from dicut._strong import strong_components
 from orientation import orient
 from subflow import Infeasible
 
@@ -107,6 +110,17 @@ def test_cover_agrees_with_enumeration(seed, k, piecewise, acyclic):
         assert cover.verify()
         if k == 1:
             assert_packing(arcs, costs, cover)
+
+
+@given(seeds)
+def test_strong_components_agree_with_networkx(seed):
+    rng = np.random.default_rng(seed)
+    tail, head = rng.integers(0, 40, (2, rng.integers(100)), np.int32)
+    graph = nx.empty_graph(40, nx.DiGraph)
+    graph.add_edges_from(zip(tail.tolist(), head.tolist()))
+    count, label = strong_components(40, tail, head)
+    found = [np.flatnonzero(label == c).tolist() for c in range(count)]
+    assert sorted(found) == sorted(map(sorted, nx.strongly_connected_components(graph)))
 
 
 def assert_packing(arcs, costs, cover):

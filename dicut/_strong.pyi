@@ -1,0 +1,3 @@
+from subflow.arrays import Indices
+
+def strong_components(n: int, tail: Indices, head: Indices) -> tuple[int, Indices]: ...
