@@ -312,7 +312,7 @@ class Bench:
             right.loglog(*points.T, "o-" if "scattered" in family else "s--", markersize=4, label=family)
         right.set(xlabel="vertices", ylabel="seconds", title="Growth")
         for axes in (left, right) if self.races else (right,):
-            axes.legend(fontsize=7)
+            axes.legend(fontsize=7, loc="lower right")
         path = report.DOCS / "images" / "flows.png" if self.write else Path("flows.png")
         figure.savefig(path, dpi=110)
         print("drew", path)

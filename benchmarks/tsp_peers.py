@@ -182,11 +182,17 @@ def large(data: Path | None, targets: list[Target]) -> Iterator[Row]:
             if seed == 1:
                 targets.append((f"Aim: prove `{name}` in 60 s", f"{run.seconds:.3g} s", proven))
             if proven and run.seconds > 10 and not parallel:
-                parallel = ours(*arrays(name), workers=2, time_limit=60)
-                assert parallel.cost in (None, run.cost)
-                yield row(name, 2, parallel)
-                gain = run.seconds / parallel.seconds
-                measured = f"{gain:.2f} times, on `{name}`"
+                gains = []
+                for turn in range(3):  # by turns, because a shared machine's speed drifts
+                    if turn:
+                        yield row(name, 1, run := ours(*arrays(name), time_limit=60))
+                    parallel = ours(*arrays(name), workers=2, time_limit=60)
+                    assert parallel.cost in (None, run.cost)
+                    yield row(name, 2, parallel)
+                    gains.append(run.seconds / parallel.seconds)
+                gain = statistics.median(gains)
+                each = ", ".join(f"{value:.2f}" for value in gains)
+                measured = f"{gain:.2f} times on `{name}`, the median of {each}"
     asked = "Two workers 1.6 times as fast as one, on the first case that takes over 10 s"
     targets.append((asked, measured, gain >= 1.6) if parallel else (asked, "no such case", False))
 

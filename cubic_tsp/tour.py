@@ -11,7 +11,7 @@ import numpy as np
 
 from cubic_tsp.instance import Instance
 from cubic_tsp.problem import Problem, read_problem
-from subflow.arrays import Indices, Mask, Selection, frozen
+from subflow.arrays import Indices, Mask, frozen
 from subflow.costs import Number
 from subflow.errors import require
 from subflow.graph import Edge, components
@@ -147,8 +147,8 @@ def tour_of_edges(
     return Tour(cost, False, bound, stats, problem, indices)
 
 
-def tour_of_links(instance: Instance, links: Selection, stats: Stats, bound: int | None = None) -> Tour:
-    """The same from an engine's answer: a mask or indices of links, and a bound on the grid."""
+def tour_of_links(instance: Instance, links: Mask, stats: Stats, bound: int | None = None) -> Tour:
+    """The same from an engine's answer: a mask of links, and a bound on the grid."""
     proven = bound is None or bound >= instance.weight[links].sum()
     as_cost = None if bound is None or proven else instance.bound_as_cost(bound)
-    return tour_of_edges(instance.problem, instance.edge[links], stats, as_cost)
+    return tour_of_edges(instance.problem, instance.edge[np.flatnonzero(links)], stats, as_cost)

@@ -20,6 +20,7 @@ cdef class Paths:
         cdef int e, d, v
         self.n, self.m = n, tail.shape[0]
         self.status.assign(self.m, OPEN)
+        self.trail.reserve(self.m)
         self.degree.assign(n, 0)
         self.origin.resize(2 * self.m)
         self.darts.resize(3 * n)

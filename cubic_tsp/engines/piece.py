@@ -28,8 +28,8 @@ class Piece:
     @property
     def level(self) -> bool:
         """Whether every tour plainly costs the same."""
-        free = self.weight[~self.forced].tobytes()
-        return free[8:] == free[:-8]
+        free = self.weight[~self.forced] if self.forced.any() else self.weight
+        return bool((free[1:] == free[:-1]).all())
 
 
 @dataclass(eq=False)
@@ -46,7 +46,7 @@ class Best:
         return self.bound >= self.cost
 
     def offer(self, piece: Piece, tour: Mask | None, method: str) -> None:
-        if tour is not None and (cost := int(piece.weight[tour].sum())) < self.cost:
+        if tour is not None and (cost := int(piece.weight @ tour)) < self.cost:
             self.tour, self.cost, self.method = tour, cost, method
 
     def prove(self, bound: int, method: str) -> None:

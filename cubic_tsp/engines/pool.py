@@ -13,7 +13,9 @@ from subflow.arguments import positive_integer
 T = TypeVar("T")
 
 MOST_WORKERS = 4096
-TASKS_PER_WORKER = 3  # results are taken in order, so others must keep the workers busy meanwhile
+# Results are taken in order, so others must keep the workers busy meanwhile. More than two each would
+# split a search further, and every part replays its way down from the root.
+TASKS_PER_WORKER = 2
 
 
 class Pool:
