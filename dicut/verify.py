@@ -18,19 +18,23 @@ def verify(task: Task, cost: Number, chosen: Mask, family: CutTree, bridge_weigh
     require(chosen.shape == bridge_weight.shape == (graph.m,), "the answer does not have one entry per arc")
     require(not (chosen & task.costs.infinite).any(), "an arc of infinite cost is chosen")
     require(task.costs.total(chosen) == cost, "the cost is not the sum of the chosen arcs")
-    count, piece = components(graph.n, graph.tail, graph.head)
+    # No dicut splits a strong component, and most real inputs are little else.
+    n, part = components(graph.n, graph.tail, graph.head, strong=True)
+    tail, head = part[graph.tail], part[graph.head]
+    between = tail != head
+    tail, head = tail[between], head[between]
+    count, piece = components(n, tail, head)
     require(task.piecewise or count <= 1, "the graph is not connected")
-    _check_cover(task, chosen, piece)
+    _check_cover(task, tail, head, chosen[between], piece)
     _check_bridges(task, bridge_weight, count)
     _check_packing(task, chosen, family, bridge_weight)
 
 
-def _check_cover(task: Task, chosen: Mask, piece: Indices) -> None:
+def _check_cover(task: Task, tail: Indices, head: Indices, chosen: Mask, piece: Indices) -> None:
     """With k copies of each arc and a reverse of each chosen one, only a dicut can lack k copies."""
-    graph = task.graph
-    tail, head = np.append(graph.tail, graph.head[chosen]), np.append(graph.head, graph.tail[chosen])
-    copies = np.where(np.arange(len(tail)) < graph.m, task.demand, 1).astype(np.int32)
-    covered = is_arc_connected(piece, tail, head, copies, task.demand)
+    source, target = np.append(tail, head[chosen]), np.append(head, tail[chosen])
+    copies = np.where(np.arange(len(source)) < len(tail), task.demand, 1).astype(np.int32)
+    covered = is_arc_connected(piece, source, target, copies, task.demand)
     require(covered, f"some dicut has fewer than {task.k} chosen arcs")
 
 

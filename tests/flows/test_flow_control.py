@@ -47,5 +47,5 @@ def test_ctrl_c_from_another_thread_stops_the_kernel(solve, method, long_case, m
 
     monkeypatch.setattr(monitor.Monitor, "poll", start_timer_once)
     with pytest.raises(KeyboardInterrupt):
-        solve(long_case.arcs, costs=long_case.costs, method=method)
+        solve(long_case.arcs, costs=long_case.costs, method=method, time_limit=60)
     timer.join()
