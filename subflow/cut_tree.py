@@ -70,11 +70,6 @@ class CutTree:
             yield self.members(node), int(self.weight[node])
 
     @property
-    def sizes(self) -> Indices:
-        """The number of vertices below each node."""
-        return self._layout[2]
-
-    @property
     def sole_vertices(self) -> Indices:
         """For each node, the vertex below it if there is exactly one, and otherwise -1."""
         order, start, size = self._layout
