@@ -48,19 +48,20 @@ cdef class Engine:
         """Solve, or return False once the watch has counted more work than the budget. Raises Unsolvable."""
         cdef int x
         cdef int64_t task
-        self.repair_vertices()
+        self.repair.budget = budget
+        self.repair_vertices()  # one plain search for each unit of demand: polynomial by itself
         with nogil:
             self.suspect(self.family.root)
-            while not self.agenda.empty() and self.family.watch.work <= budget:
+            while not self.agenda.empty() and not self.repair.over_budget():
                 task = self.agenda.top()
                 self.agenda.pop()
                 x = task & 0x7FFFFFFF
                 if (task >> 31) & 1 == CHECK:
                     self.check(x)
-                while (task >> 31) & 1 == REPAIR and self.violated(x):
+                while (task >> 31) & 1 == REPAIR and self.violated(x) and not self.repair.over_budget():
                     self.send_unit(x, self.vet_after)
                     self.follow_up(x)
-        return self.agenda.empty()
+        return not self.repair.over_budget()
 
     def counters(self):
         return {

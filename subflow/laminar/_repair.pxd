@@ -32,6 +32,7 @@ cdef class Repair:
     cdef vector[int] doomed
     cdef int grown  # the set under repair, or the largest violated superset that has joined since
     cdef int64_t growth_limit
+    cdef int64_t budget  # on the watch's work; past it no path is vetted, so every repair ends soon
     cdef vector[Step] steps  # after a run: the tree arcs of its path
     cdef vector[int] reshaped  # after a run: the nodes whose children it changed
     cdef int64_t count, blocks, swaps
@@ -49,3 +50,6 @@ cdef class Repair:
     cdef int augment(self) except -1 nogil
     cdef Step step_of(self, Hop hop) noexcept nogil
     cdef void spend(self, Step step) noexcept nogil
+
+    cdef inline bint over_budget(self) noexcept nogil:
+        return self.family.watch.work > self.budget

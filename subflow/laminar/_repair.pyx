@@ -50,7 +50,7 @@ cdef class Repair:
         while self.search.advance():
             stalls = stalls + 1 if then == self.search.elapsed() else 0
             then = self.search.elapsed()
-            if self.search.effort() <= vet_after or stalls > MOST_STALLS:
+            if self.search.effort() <= vet_after or stalls > MOST_STALLS or self.over_budget():
                 self.search.trace(INT_MAX)
                 return self.augment()
             if not self.slip_past():
