@@ -58,6 +58,7 @@ nav:
       - Output: output.md
   - Explanations:
       - Flow algorithms: algorithms.md
+      - The basin method: basins.md
       - Frank's engine: frank.md
       - The general engine: general-engine.md
       - How tours are found: tsp-engines.md

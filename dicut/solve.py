@@ -49,10 +49,10 @@ def min_dicut_cover(
     piecewise : bool, default False
         Treat each weak component alone.
     method : {"auto", "laminar", "frank"}, default "auto"
-        "laminar" is fastest, but has no polynomial bound. "frank" takes O(n²m) time for k = 1, else
+        "laminar" is fast, but has no polynomial bound. "frank" takes O(n²m) time for k = 1, else
         O(k³n³ + kn²m), and O(n²) space; it takes at most 40,000 strong components, and k·n up to 2²².
-        Within those limits "auto" runs the first and keeps the bound of the second. Beyond them it is
-        "laminar".
+        "auto" runs the first, or a faster method if k = 1 and there are few sinks or few sources. It keeps
+        the bound of "frank" within those limits, and has none beyond them.
     time_limit : float, optional
         Seconds after which to raise TimeoutError.
     progress : bool, default False

@@ -51,11 +51,11 @@ def orient(
     piecewise : bool, default False
         Orient each maximal 2k-edge-connected subgraph, and leave the edges between them two-way.
     method : {"auto", "laminar", "frank"}, default "auto"
-        "laminar" is fastest, but has no polynomial bound. "frank" takes O(k³n³ + kn²m) time, or
+        "laminar" is fast, but has no polynomial bound. "frank" takes O(k³n³ + kn²m) time, or
         O(k²n²m + nm²) with ``indegree``, and O(n²) space; it takes at most 40,000 nodes, and k·n up to
-        2²². Within those limits "auto" runs the first and keeps the bound of the second. Beyond them it
-        is "laminar". The bounds leave out the search for thin cuts, which ``piecewise`` makes for k ≥ 2
-        and which explains an infeasible input.
+        2²². "auto" runs the first, or a faster method if k = 1 and the edges drain toward a few centres.
+        It keeps the bound of "frank" within those limits, and has none beyond them. The bounds leave out
+        the search for thin cuts, which ``piecewise`` makes for k ≥ 2 and which explains an infeasible input.
     time_limit : float, optional
         Seconds after which to raise TimeoutError.
     progress : bool, default False

@@ -1,4 +1,4 @@
-"""The problem that both flow engines solve, and what they answer.
+"""The problem that the flow engines solve, and what they answer.
 
 Reverse copies of arcs, at least cost, so that every proper vertex set has at least k copies leaving it.
 Orientation and dicut cover both reduce to this.
@@ -61,3 +61,11 @@ class Unsolvable(Exception):
     def __init__(self, family: CutTree) -> None:
         super().__init__("the demands of a family of cuts cannot all be met")
         self.family = family
+
+
+class OverBudget(Exception):
+    """An engine has done the work that it was allowed."""
+
+    def __init__(self, counters: Mapping[str, int]) -> None:
+        super().__init__("the work budget ran out")
+        self.counters = counters

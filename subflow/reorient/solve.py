@@ -50,6 +50,8 @@ def join(problem: Reorientation) -> tuple[Reorientation, Indices]:
     anchor[piece] = np.arange(n)
     source, target = np.append(anchor[:-1], anchor[1:]), np.append(anchor[1:], anchor[:-1])
     added = (k * np.bincount(source, minlength=n)).astype(np.int32)
+    if max(k, problem.need_out.max(), problem.need_in.max()) == 1:
+        added[:] = 0  # these needs follow from the connectivity, and the basin method takes no others
     none = np.zeros(len(source), np.int32)
     joined = Reorientation(
         n,

@@ -11,7 +11,7 @@ from subflow._kernels._watch import Watch
 from subflow.arrays import Indices
 from subflow.monitor import Monitor
 from subflow.reorient.laminar._laminar import DegreeFlow, Engine, Family, Separation
-from subflow.reorient.problem import Reorientation, Solution
+from subflow.reorient.problem import OverBudget, Reorientation, Solution
 
 UNLIMITED = 2**63 - 1
 TIE_BREAKS = 2**30  # equal costs make the method go round in circles, so each gets a seeded second key
@@ -23,10 +23,6 @@ SEPARATE_AFTER = 100  # a search that has done less work is cheaper to repeat th
 CHECK_INVARIANTS = False  # for tests: check the whole state after each task
 
 
-class OverBudget(Exception):
-    """The work budget ran out."""
-
-
 def solve(problem: Reorientation, monitor: Monitor, budget: int = UNLIMITED) -> Solution:
     family = Family(problem, Watch(monitor))
     audit = None
@@ -36,7 +32,7 @@ def solve(problem: Reorientation, monitor: Monitor, budget: int = UNLIMITED) -> 
         audit = lambda: State(problem, family).check()  # noqa: E731
     engine = Engine(family, DegreeFlow(family, NEAR, SCALING_READS), TIE_BREAKS, SEPARATE_AFTER, audit)
     if not engine.run(budget):
-        raise OverBudget
+        raise OverBudget(engine.counters())
     return Solution(family.flow(), family.dual(), "laminar", engine.counters())
 
 
