@@ -10,7 +10,7 @@ from dicut.result import DicutCover, Packing
 from dicut.task import MAX_COPIES, Task, read_task
 from subflow._kernels._components import strong_components
 from subflow.arguments import one_of
-from subflow.arrays import Indices, Integers, Mask, frozen
+from subflow.arrays import Indices, Integers, Mask, Selection, frozen
 from subflow.cut_tree import CutTree
 from subflow.errors import Infeasible, sample
 from subflow.graph import components
@@ -96,8 +96,8 @@ def solve(task: Task, method: str, monitor: Monitor) -> DicutCover:
     """The entry for jobs that reduce to this one, under their own monitor."""
     graph, grid = task.graph, task.costs.on_grid()
     n, vertex_of, bridges = _contract(task)
-    tail, head = vertex_of[graph.tail], vertex_of[graph.head]
-    between = tail != head
+    tail, head = vertex_of.take(graph.tail), vertex_of.take(graph.head)  # faster than [] with 32-bit indices
+    between = np.flatnonzero(tail != head)
     try:
         problem = _reduce(task, n, tail[between], head[between], between, grid.values)
         solution = reorient(problem, method, monitor, piecewise=task.piecewise)
@@ -106,11 +106,11 @@ def solve(task: Task, method: str, monitor: Monitor) -> DicutCover:
             _reject_islands(task)
         raise _small_dicut(task, error.family.lift(vertex_of)) from None
     chosen = bridges | (grid.values < 0)
-    chosen[between] |= solution.flow > 0
+    chosen[between[solution.flow > 0]] = True
     return DicutCover(
         task.costs.total(chosen),
         frozen(chosen),
-        Packing(graph, solution.family.lift(vertex_of), grid.unit, np.where(bridges, grid.values, 0).clip(0)),
+        Packing(graph, solution.family.lift(vertex_of), grid.unit, np.maximum(grid.values * bridges, 0)),
         Stats(solution.method, monitor.elapsed, solution.counters),
         task,
     )
@@ -123,17 +123,20 @@ def _contract(task: Task) -> tuple[int, Indices, Mask]:
     """
     graph = task.graph
     n, vertex_of = strong_components(graph.n, graph.tail, graph.head)
-    tail, head = vertex_of[graph.tail], vertex_of[graph.head]
-    bridges = np.zeros(graph.m, bool)
-    if task.k == 1:
-        bridges = pieces.bridges(n, tail, head) & ~task.costs.infinite
-        if bridges.any():
-            n, merged = components(n, tail[bridges], head[bridges])
-            vertex_of = merged[vertex_of]
+    if task.k > 1:
+        return n, vertex_of, np.zeros(graph.m, bool)
+    tail, head = vertex_of.take(graph.tail), vertex_of.take(graph.head)
+    bridges = pieces.bridges(n, tail, head) & ~task.costs.infinite
+    if bridges.any():
+        tail, head = tail[bridges], head[bridges]
+        n, merged = strong_components(n, np.append(tail, head), np.append(head, tail))
+        vertex_of = merged.take(vertex_of)
     return n, vertex_of, bridges
 
 
-def _reduce(task: Task, n: int, tail: Indices, head: Indices, arcs: Mask, cost: Integers) -> Reorientation:
+def _reduce(
+    task: Task, n: int, tail: Indices, head: Indices, arcs: Selection, cost: Integers
+) -> Reorientation:
     """Each arc becomes a bundle, whose reversed copies are the cover.
 
     More than k copies always keep their direction, so only dicuts can be tight. For k = 1 a second free
@@ -142,9 +145,9 @@ def _reduce(task: Task, n: int, tail: Indices, head: Indices, arcs: Mask, cost: 
     k, barred = task.demand, task.costs.infinite[arcs]
     if (k + 2) * len(tail) > MAX_COPIES:
         raise ValueError(f"k={task.k} is too large: (k + 2) times the arcs may be at most {MAX_COPIES:,}")
-    free = np.where(barred, 0, 2 if k == 1 else 1).astype(np.int32)
+    free = ~barred * np.int32(2 if k == 1 else 1)
     need = np.full(n, k, np.int32)
-    return Reorientation(n, k, tail, head, cost[arcs].clip(0), k + 2 - free, free, need, need)
+    return Reorientation(n, k, tail, head, np.maximum(cost[arcs], 0), k + 2 - free, free, need, need)
 
 
 def _reject_islands(task: Task) -> None:

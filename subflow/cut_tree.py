@@ -38,8 +38,9 @@ class CutTree:
     def lift(self, vertex_of: Indices) -> CutTree:
         """The same family on a graph whose vertex v is part of ``vertex_of[v]`` here, or of none if -1."""
         n = len(vertex_of)
-        above = np.concatenate([np.where(vertex_of < 0, len(self.parent) - 1, vertex_of), self.parent])
-        parent = np.where(above < 0, above, above + n).astype(np.int32)
+        parent = np.concatenate([vertex_of, self.parent], dtype=np.int32) + n
+        parent[parent < n] = len(parent) - 1
+        parent[-1] = -1
         return CutTree(n, parent, np.concatenate([np.zeros(n, np.int64), self.weight]))
 
     def keeping(self, kept: Mask) -> CutTree:

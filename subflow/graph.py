@@ -225,7 +225,7 @@ def _from_array(array: NDArray[Any]) -> Graph:
         present = np.zeros(top + 1, bool)
         present[array] = True
         labels = np.flatnonzero(present)
-        ends = array if len(labels) > top else (np.cumsum(present, dtype=np.int32) - 1)[array]
+        ends = array if len(labels) > top else (np.cumsum(present, dtype=np.int32) - 1).take(array)
     else:
         labels, inverse = np.unique(array, return_inverse=True)
         ends = inverse.reshape(-1, 2)
