@@ -1,11 +1,17 @@
 # A test of k-arc-connectivity by augmenting paths, and one of a sequence of cuts.
 
-from subflow._kernels.common cimport find
+from libc.stdint cimport uint64_t
+
+from subflow._kernels.common cimport find, random_below
 
 cdef enum:
     # Flow found by visiting fewer vertices than this per unit is undone: it would only be in the way of
     # the next vertex's. Other flow is kept, as a short cut.
     EASY_WORK = 64
+    # Once the searches visit this many vertices for each unit, on average, the rest take their turns in
+    # random order. Then the i-th meets a sink after about 1 / i of the graph, whatever its shape.
+    PATIENCE = 32
+    HEAD_START = 1000  # turns that are credited to that average, since the first searches are long
 
 
 @cython.final
@@ -45,12 +51,16 @@ cdef class RootedConnectivity:
         not matter, since as much of it leaves the set as enters.
         """
         cdef int arc, units = k
+        cdef bint shuffled = False
         cdef int64_t work
         cdef vector[int] order
         with nogil:
             self.rank_by_distance(roots, order)
             self.sinks = roots.shape[0]
             while units == k and self.sinks < <int>order.size():
+                if not shuffled and self.watch.work > PATIENCE * <int64_t>k * (self.sinks + HEAD_START):
+                    shuffled = True
+                    self.shuffle_rest(order)
                 units, work = 0, self.watch.work
                 while units < k and self.send_one(order[self.sinks]):
                     units += 1
@@ -61,6 +71,14 @@ cdef class RootedConnectivity:
                 self.used.clear()
                 self.sinks += 1
         return units == k and order.size() == self.rank.size()
+
+    cdef void shuffle_rest(self, vector[int]& order) noexcept nogil:
+        cdef uint64_t state = 0
+        cdef int i, j
+        for i in range(self.sinks, <int>order.size()):
+            j = i + random_below(&state, order.size() - i)
+            order[i], order[j] = order[j], order[i]
+            self.rank[order[i]] = i
 
     cdef int rank_by_distance(self, const int[::1] roots, vector[int]& order) except -1 nogil:
         """List the vertices that reach a root, nearest first."""

@@ -112,3 +112,16 @@ def test_pieces_between_adjacent_thin_cuts(seed):
     result = orient(graph, 2, piecewise=True)
     assert sorted(sorted([u[0], v[0]]) for u, v, _ in result.two_way) == sorted(map(sorted, frame.edges))
     assert result.verify()
+
+
+def test_the_connectivity_test_stays_exact_where_paths_are_long():
+    """Converging directions leave few ways out, and the test then takes the vertices in random order."""
+    case = make("orient:mesh=10000:converging:2:1")
+    result = orient(case.arcs, 2, case.costs)
+    tail, head = np.array(result.arcs, np.int32).T.copy()
+    piece, copies = np.zeros(10000, np.int32), np.ones(len(tail), np.int32)
+    assert is_arc_connected(piece, tail, head, copies, 2)
+    for cut in [cut for cut in result.certificate if len(cut.nodes) > 1][::8]:
+        inside = np.isin(np.arange(10000), list(cut.nodes)) == (cut.direction == "out")
+        kept = np.arange(len(tail)) != (inside[tail] & ~inside[head]).argmax()
+        assert not is_arc_connected(piece, tail[kept], head[kept], copies[kept], 2)
