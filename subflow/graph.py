@@ -11,8 +11,8 @@ from typing import Any, Literal
 import networkx as nx
 import numpy as np
 import scipy.sparse as sp
-from numpy.typing import NDArray
-from scipy.sparse.csgraph import connected_components
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from subflow._kernels._adjacency import list_edges
 from subflow.arrays import Indices, Mask, Selection, frozen
@@ -141,6 +141,16 @@ def components(n: int, tail: Indices, head: Indices, *, strong: bool = False) ->
     matrix = sp.csr_array((np.ones(len(tail)), (tail, head)), shape=(n, n))
     count, label = connected_components(matrix, connection="strong" if strong else "weak")
     return int(count), label.astype(np.int32, copy=False)
+
+
+def reached(n: int, tail: Indices, head: Indices, roots: ArrayLike) -> Mask:
+    """The vertices to which a path leads from one of the roots."""
+    target = np.append(head, roots).astype(np.int32)  # older SciPy searches only 32 bits
+    source = np.pad(tail, (0, len(target) - len(tail)), constant_values=n).astype(np.int32)
+    matrix = sp.csr_array((np.ones(len(source)), (source, target)), shape=(n + 1, n + 1))
+    found = np.zeros(n + 1, bool)
+    found[breadth_first_order(matrix, n, return_predecessors=False)] = True
+    return found[:n]
 
 
 def _check_size(n: int, m: int) -> None:

@@ -13,13 +13,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import scipy.sparse as sp
-from scipy.sparse.csgraph import breadth_first_order
 
 from dicut.repair.classes import Classes
 from dicut.repair.task import Task
 from subflow.arrays import Indices, Integers, Mask
-from subflow.graph import components
+from subflow.graph import components, reached
 from subflow.streets.zones import split_zones
 
 
@@ -98,7 +96,7 @@ def _find_faults(task: Task, classes: Classes, chosen: Mask) -> list[Area]:
     size = np.bincount(component[:-1], minlength=network.size)[component]
     by_size = np.argsort(-size, kind="stable")
     cores = by_size[np.unique(joined[by_size], return_index=True)[1]]  # a vertex of each
-    trapped, unreachable = (~_reached(network.size, *ends, cores) for ends in ((head, tail), (tail, head)))
+    trapped, unreachable = (~reached(network.size, *ends, cores) for ends in ((head, tail), (tail, head)))
 
     arcs = np.flatnonzero(chosen)
     start, end = network.tail[arcs], network.head[arcs]
@@ -119,8 +117,8 @@ def _find_stranded(task: Task, classes: Classes, chosen: Mask) -> list[Area]:
     tail, head = np.append(network.tail, graph.head[chosen]), np.append(network.head, graph.tail[chosen])
     size, head, arrival = split_zones(network.zones, head)
     main = np.flatnonzero(classes.joined == classes.main)
-    trapped = ~_reached(size, head, tail, arrival[main])[: graph.n]
-    unreachable = ~_reached(size, tail, head, main)[arrival[:-1]]
+    trapped = ~reached(size, head, tail, arrival[main])[: graph.n]
+    unreachable = ~reached(size, tail, head, main)[arrival[:-1]]
     lack = np.where(stranded, trapped + 2 * unreachable, 0)
     inside = stranded[graph.tail] & (lack[graph.tail] == lack[graph.head])
     piece = components(graph.n, graph.tail[inside], graph.head[inside])[1]
@@ -136,17 +134,8 @@ def _zones_are_served(task: Task, classes: Classes) -> bool:
         return False
     core = np.flatnonzero(classes.component == np.bincount(classes.component[~network.zones]).argmax())
     size, head, arrival = split_zones(network.zones, network.head)
-    leave, enter = _reached(size, head, network.tail, core), _reached(size, network.tail, head, core)
+    leave, enter = reached(size, head, network.tail, core), reached(size, network.tail, head, core)
     return bool(leave[zones].all() and enter[arrival[zones]].all())
-
-
-def _reached(n: int, tail: Indices, head: Indices, roots: Indices | Integers) -> Mask:
-    source = np.append(tail, np.full(len(roots), n)).astype(np.int32)  # older SciPy searches only 32 bits
-    target = np.append(head, roots).astype(np.int32)
-    matrix = sp.csr_array((np.ones(len(source)), (source, target)), shape=(n + 1, n + 1))
-    reached = np.zeros(n + 1, bool)
-    reached[breadth_first_order(matrix, n, return_predecessors=False)] = True
-    return reached[:n]
 
 
 def _areas(

@@ -6,14 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
 
 from subflow.arguments import positive_integer
 from subflow.arrays import Indices, Mask, Selection
 from subflow.costs import Costs, edge_costs
 from subflow.errors import sample
-from subflow.graph import Graph, as_graph, components
+from subflow.graph import Graph, as_graph, components, reached
 
 MAX_EMPTY_TREES = 10**6  # otherwise the edges limit k
 
@@ -46,10 +44,7 @@ class Task:
         """The vertices to which a path of finite cost leads from the root."""
         assert self.root is not None
         graph, finite = self.graph, ~self.costs.infinite
-        ends, reached = (graph.tail[finite], graph.head[finite]), np.zeros(graph.n, bool)
-        arcs = csr_array((np.ones(len(ends[0])), ends), shape=(graph.n, graph.n))
-        reached[breadth_first_order(arcs, self.root, return_predecessors=False)] = True
-        return reached
+        return reached(graph.n, graph.tail[finite], graph.head[finite], [self.root])
 
     @cached_property
     def pieces(self) -> tuple[int, Indices]:
