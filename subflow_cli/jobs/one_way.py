@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
@@ -116,7 +117,7 @@ class OneWay(Job[OneWayPlan]):
             lines += listed("Reverse {}", "one-way street", _reversed(result))
         if result.two_way:
             lines.append(f"{count(len(result.two_way), 'street')} must stay two-way.")
-        return lines + _zones(task, result)
+        return lines + _zones(result)
 
     def report(self, task: Task, result: OneWayPlan, settings: Settings) -> tuple[dict[str, Any], list[str]]:
         fields: dict[str, Any] = {"minimize": result.minimize}
@@ -226,10 +227,9 @@ def _named(task: Task, plan: OneWayPlan) -> list[Any]:
     return [(u, f"{v}  {quote(min(name))}" if name else v) for (u, v, *_), name in zip(plan.one_way, names)]
 
 
-def _zones(task: Task, plan: OneWayPlan) -> list[str]:
+def _zones(plan: OneWayPlan) -> list[str]:
     """A model's connectors are seldom streets, so say if they have changed."""
-    streets = read_streets(task.graph)
-    zones, graph = streets.zones, streets.graph
+    zones, graph = plan._task.zones, plan._task.graph
     if not zones.any():
         return []
     line = f"No trip passes through a zone ({count(int(zones.sum()), 'node')})."
@@ -268,25 +268,24 @@ def _spread(detours: Detours) -> str:
 
 def _worst(task: Task, plan: OneWayPlan) -> list[str]:
     kinds = ["Longest detour", "Greatest ratio"]
-    among = " in the sample" * plan.sampled
-    return [f"{kind}{among}: {_trip(task, trip)}" for kind, trip in zip(kinds, plan.worst_detours)]
+    among, cells = " in the sample" * plan.sampled, grid_cells(task.graph)
+
+    def place(node: Any) -> str:
+        """A cell's number says little without its row and column."""
+        if cells is None:
+            return str(node)
+        row, column = cells[task.graph.index[node]]
+        return f"{node} (row {row}, column {column})"
+
+    return [f"{kind}{among}: {_trip(task, trip, place)}" for kind, trip in zip(kinds, plan.worst_detours)]
 
 
-def _place(task: Task, node: Any) -> str:
-    """A cell's number says little without its row and column."""
-    cells = grid_cells(task.graph)
-    if cells is None:
-        return str(node)
-    row, column = cells[task.graph.index[node]]
-    return f"{node} (row {row}, column {column})"
-
-
-def _trip(task: Task, trip: Detour) -> str:
+def _trip(task: Task, trip: Detour, place: Callable[[Any], str]) -> str:
     column = _length(task)
     is_map = "osmid" in task.columns or "crs" in task.listing.graph_data or "metres" in " ".join(task.reading)
     unit = " edges" if column not in task.columns else " m" if column == LENGTH and is_map else ""
     added, before, after = (
         f"{x:,.0f}" if x >= 100 else f"{x:.3g}" for x in (trip.added, trip.before, trip.after)
     )
-    route = f"from {_place(task, trip.origin)} to {_place(task, trip.destination)}"
+    route = f"from {place(trip.origin)} to {place(trip.destination)}"
     return f"+{added}{unit} {route} ({before} -> {after}{unit}, {trip.ratio:,.1f} times)"
