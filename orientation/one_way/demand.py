@@ -20,7 +20,7 @@ from subflow.arrays import Indices, Mask
 from subflow.costs.values import as_costs
 from subflow.files.columns import Columns
 from subflow.files.formats.tntp import read_trips
-from subflow.files.listing import FileError, quote
+from subflow.files.listing import FileError, NotationError, quote
 from subflow.files.numerals import convert_columns, is_numeral
 from subflow.files.options import ReadOptions
 from subflow.files.reading import read_listings
@@ -33,7 +33,6 @@ MOST_TRIPS = 1e100  # of one pair: times any length, sums then stay within a flo
 COUNTS = ("trips", "demand", "count", "flow", "volume", "weight", "value", "orders", "picks")  # column names
 _ENDS = (("origin", "destination"), ("source", "target"), ("from", "to"), ("o", "d"), ("u", "v"))
 _TNTP = re.compile(r"^\s*(<NUMBER OF ZONES>|<TOTAL OD FLOW>|Origin[ \t]+\d+\s+\d+\s*:)", re.I | re.M)
-_OPTION = re.compile(r";[^;]*\b(decimal|encoding)=.*")  # a remedy in a reader's message
 _WHOLE_FLOAT = re.compile(r"(?<=\d)\.0+$")
 
 Rows = tuple[Sequence[Any], Sequence[Any], Sequence[Any]]  # origins, destinations and numbers of trips
@@ -90,9 +89,9 @@ def read_demand(streets: Streets, source: Any) -> Demand:
     with naming(os.fspath(source)):
         try:
             rows = _from_file(source, streets.graph)
-        except FileError as error:  # the network's options do not apply to this file
-            error.cause = _OPTION.sub("; save the demand as UTF-8, with numbers such as 1200.5", error.cause)
-            raise
+        except NotationError as error:  # the network's options do not apply to this file
+            cause = f"{error.fault}; save the demand as UTF-8, with numbers such as 1200.5"
+            raise FileError(cause, error.line, error.file) from None
         try:
             return _checked(streets, rows, by_text=True)
         except (ValueError, TypeError) as error:

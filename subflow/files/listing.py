@@ -53,6 +53,15 @@ class FileError(ValueError):
         return f"{place}: {self.cause}" if place else self.cause
 
 
+class NotationError(FileError):
+    """An unclear encoding or decimal mark. Whoever takes no option for those can offer another remedy."""
+
+    def __init__(self, fault: str, remedy: str, line: int | None = None) -> None:
+        super().__init__(f"{fault}; {remedy}", line)
+        self.args = fault, remedy, line  # as pickle passes them back
+        self.fault = fault
+
+
 def quote(value: object) -> str:
     """Show a value from a file in a message: short, on one line, without control characters."""
     text = str(value)

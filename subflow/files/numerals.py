@@ -10,7 +10,7 @@ from contextlib import suppress
 from subflow.arrays import Integers
 from subflow.files._cells import short_numerals
 from subflow.files.columns import Column
-from subflow.files.listing import FileError, quote
+from subflow.files.listing import FileError, NotationError, quote
 
 Number = int | float
 
@@ -101,9 +101,9 @@ def convert_columns(
             custom = {",": "," in doubt and delimiter == ";", ".": "." in doubt and delimiter != ";"}
             marks = proven or {mark for mark, usual in custom.items() if usual}
             if len(marks) != 1:
-                raise FileError(
-                    f"{quote(doubt)} in column {quote(name)} may be {meanings[0]} or "
-                    f"{meanings[1]}; say which with decimal='.' or decimal=','",
+                raise NotationError(
+                    f"{quote(doubt)} in column {quote(name)} may be {meanings[0]} or {meanings[1]}",
+                    "say which with decimal='.' or decimal=','",
                     int(lines[list(column).index(doubt)]),
                 )
             values = list(found[next(iter(marks))])

@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import IO, Any, cast
 
 from subflow.files import limits
-from subflow.files.listing import FileError, quote
+from subflow.files.listing import FileError, NotationError, quote
 
 File = str | os.PathLike[str] | IO[Any]
 
@@ -226,12 +226,14 @@ def _decode(raw: bytearray, encoding: str | None) -> str:
     except UnicodeDecodeError as error:
         line = _tidy(raw[: error.start].decode(encoding or "utf-8", "replace")).count("\n") + 1
     if encoding or raw.startswith(codecs.BOM_UTF8):
-        raise FileError(f"this is not {encoding or 'UTF-8'} text; name the right one with encoding=...", line)
+        raise NotationError(
+            f"this is not {encoding or 'UTF-8'} text", "name the right one with encoding=...", line
+        )
     for number, row in enumerate(raw.splitlines(), 1):
         # Were both read as a code page, one label would silently become two nodes.
         if not row.isascii() and row.decode("utf-8", "ignore").encode() == row:
-            raise FileError(
-                f"this line is not UTF-8, but line {number} is; "
+            raise NotationError(
+                f"this line is not UTF-8, but line {number} is",
                 "save the file in one encoding, or name it with encoding=...",
                 line,
             )

@@ -19,7 +19,7 @@ from subflow.files.entry import Format
 from subflow.files.formats.archive import ZIP_MAGIC
 from subflow.files.formats.gis import copies
 from subflow.files.formats.gis.copies import Copy
-from subflow.files.listing import FileError, Listing
+from subflow.files.listing import FileError, Listing, NotationError
 from subflow.files.options import ReadOptions
 from subflow.files.source import Source
 
@@ -44,8 +44,8 @@ def _read(copy: Copy, options: ReadOptions) -> Listing:
         LookupError,
     ) as error:
         if isinstance(error, UnicodeError | LookupError):
-            raise FileError(
-                "cannot read the text in the layer; name its code page with encoding=..."
+            raise NotationError(
+                "cannot read the text in the layer", "name its code page with encoding=..."
             ) from None
         raise FileError(f"the layer is damaged: {str(error).replace(copy.path, 'it')[:200]!r}") from None
     listing = layer_listing(*layer, options, points=points, as_text=True)
