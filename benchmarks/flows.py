@@ -88,6 +88,7 @@ FINISHED = [
     "orient:road=2500:converging-unit:1:1",
     "dicut:road=2500:converging:1:1",
     "orient:grid=2500:converging:1:1",
+    "orient:grid=2500:converging-unit:1:1",
 ]
 HEADLINES = {
     "scattered": "scattered or given directions, k = 1 to 4",
@@ -99,11 +100,14 @@ LARGE = [
     "orient:grid=1000000:scattered:1:1",
     f"orient:{LARGE_WAREHOUSE}:converging:1:1",
     "orient:grid=100000:converging:1:1",
+    "orient:grid=100000:converging-unit:1:1",
     "orient:road=100000:converging:1:1",
+    "dicut:road=100000:converging:1:1",
+    "orient:road=1000000:converging:1:1",
     "orient:mesh=100000:converging:2:1",
     "orient:torus=100000:converging:2:1",
 ]
-SIZES = {"scattered": [1000, 3000, 10000, 30000, 100000], "converging": [1000, 2500, 6000, 15000]}
+SIZES = {"scattered": [1000, 3000, 10000, 30000, 100000], "converging": [1000, 2500, 6000, 15000, 100000]}
 FAMILIES = [
     "orient:grid={}:scattered:1",
     "orient:road={}:scattered:1",

@@ -3,6 +3,9 @@
 The *supply* of a vertex is the flow that leaves it upward, less the flow that arrives, plus its *excess*.
 Each set below a dicut always has a supply of 1 or more, so without excesses the flow is a cover. The ends
 of an arc differ in height by at most its cost, and by all of it where there is flow.
+
+The first heights are at most the sum of the costs. A search raises the dual's value by at least as much as
+any height, so they stay within twice that sum.
 """
 
 from __future__ import annotations
