@@ -170,7 +170,7 @@ def workers(data: Path | None) -> Iterator[Row]:
 
 def headline() -> str:
     """From the table on the page, so that the sections can be measured apart."""
-    block = (report.DOCS / PAGE).read_text("utf-8").split("<!-- weighted -->")[1].split("<!--")[0]
+    block = report.block(report.DOCS / PAGE, "weighted")[1]
     rows = [line.strip("| ").split(" | ") for line in block.splitlines() if line.startswith("| `")]
     nodes = [int(row[1].replace(",", "")) for row in rows]
     ratios = [float(row[-1].removeprefix("> ")) for row in rows]
