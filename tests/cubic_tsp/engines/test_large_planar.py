@@ -59,6 +59,8 @@ def test_cutting_from_the_start_keeps_the_optimum(monkeypatch, workers):
     monkeypatch.setattr(rounds, "PENALTIES_FROM", 0)
     monkeypatch.setattr(rounds, "ROUNDS_PER_CUTTING", 0)
     monkeypatch.setattr(rounds, "PARALLEL_FROM", 0)
+    monkeypatch.setattr(rounds, "ROOT_STEPS", 30)
+    monkeypatch.setattr(rounds, "CUTTING_PASSES", 3)
     tour = solve_cubic_tsp(*arrays("sphere:200:1"), method="matching", workers=workers)
     assert tour.cost == 92808 and tour.stats.inequalities > 0
     for seed in range(1, 9):

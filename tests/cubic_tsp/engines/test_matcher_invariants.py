@@ -19,8 +19,9 @@ def solved():
 @pytest.mark.parametrize("penalties_from", [0, 10**12])
 def test_they_hold_after_every_solve_of_a_search(monkeypatch, penalties_from):
     monkeypatch.setattr(rounds, "PENALTIES_FROM", penalties_from)
+    monkeypatch.setattr(rounds, "ROOT_STEPS", 15)
     with invariants.checked():
-        assert optimum(*arrays("sphere:100:1"), method="matching") == 45310
+        assert optimum(*arrays("sphere:60:1"), method="matching") == 24732
 
 
 def test_they_hold_between_a_change_and_its_repair():

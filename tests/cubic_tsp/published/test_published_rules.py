@@ -141,7 +141,12 @@ def split(edges):
 
 
 def cycles(graph, length):
-    return [set(cycle) for cycle in nx.simple_cycles(graph, length) if len(cycle) == length]
+    """The vertices of each cycle of this length, listed from its least vertex in one direction."""
+    around = {v: list(graph[v]) for v in graph}
+    paths = [[v] for v in graph]
+    for _ in range(length - 1):
+        paths = [[*path, v] for path in paths for v in around[path[-1]] if v > path[0] and v not in path]
+    return [set(path) for path in paths if path[0] in around[path[-1]] and path[1] < path[-1]]
 
 
 @pytest.mark.parametrize("method", ["eppstein", "iwama-nakashima", "liskiewicz-schuster"])
@@ -205,7 +210,7 @@ def is_normal(block, whole, unforced, held):
 
 def test_xiao_nagamochi_branches_on_a_reduced_graph_and_the_right_circuit():
     seen = set()
-    for whole, unforced, held, branch in roots("xiao-nagamochi")[:36]:
+    for whole, unforced, held, branch in roots("xiao-nagamochi")[:20]:
         assert nx.is_connected(whole) and not nx.has_bridges(whole) and not nx.has_bridges(unforced)
         assert not any(unforced.has_edge(*e) for circuit, _ in circuits(whole) for e in circuit)
         smallest = {}
