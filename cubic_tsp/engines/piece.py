@@ -36,6 +36,11 @@ class Call:
     pool: Pool | None = None
     counters: defaultdict[str, int] = field(default_factory=lambda: defaultdict(int, branches=0, pieces=1))
 
+    @property
+    def workers(self) -> int:
+        """Work done in parallel takes this many times less of the clock."""
+        return self.pool.workers if self.pool else 1
+
     def poll(self) -> None:
         """Look at the clock and show progress, from Python code that runs long or waits."""
         self.monitor.poll(self.watch.done, 0, self.watch.note)

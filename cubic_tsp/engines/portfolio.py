@@ -21,6 +21,7 @@ from cubic_tsp.engines.decomposition.programme import TooWide, cheapest
 from cubic_tsp.engines.improvement import improve
 from cubic_tsp.engines.matching.rounds import BranchAndBound
 from cubic_tsp.engines.piece import TINY, Call, Piece, Slices
+from cubic_tsp.engines.proving import prove
 from cubic_tsp.graph._graph import backtrack
 from subflow.arrays import Mask
 from subflow.graph import components
@@ -47,7 +48,7 @@ UNWEIGHTED_MATCHING_HANDICAP = 4  # its bound prunes nothing there
 IMPROVE_HANDICAP = 12  # better tours shorten only the last round
 REACH = 6  # spreads; with a larger gap a proof is far off, and windows get more work, by the gap's square:
 EVEN_GAP = 9  # at this one as much as the bound,
-LEAST_HANDICAP = 1 / 4  # but never so much that its passes of cutting wait long
+LEAST_HANDICAP = 1 / 2  # but never so much that its passes of cutting wait long
 NARROW_HANDICAP = 1 / 16  # the dynamic program is sure to finish soon
 WIDE_UNWEIGHTED_HANDICAP = 1 / 4  # it is the only engine that is likely to refute such a piece
 WIDE_WEIGHTED_HANDICAP = 8  # branch and bound usually wins
@@ -74,7 +75,8 @@ def auto(piece: Piece, best: Best, call: Call) -> Slices:
         ]
     else:
         hurried = math.isfinite(call.monitor.time_limit)
-        turns = [(0, search.run()), (-delay if hurried else delay, merging), (2 * delay, learning)]
+        turns = [(0, prove(piece, search, best, call)), (-delay if hurried else delay, merging)]
+        turns += [(2 * delay, learning)]
         turns += [(IMPROVE_DELAY, _improve_tours(piece, search, best, call))]
     yield from _take_turns([*turns, (delay, _by_width(piece, best, call))])
 
@@ -137,7 +139,8 @@ def _improve_tours(piece: Piece, search: BranchAndBound, best: Best, call: Call)
         yield (call.watch.work - before + IDLE_WORK * piece.n) * IMPROVE_HANDICAP
     for work in improve(piece, search.penalised_weights, best, call):
         gap = search.gap
-        yield int(work * (IMPROVE_HANDICAP if gap <= REACH else max((EVEN_GAP / gap) ** 2, LEAST_HANDICAP)))
+        handicap = IMPROVE_HANDICAP if gap <= REACH else max((EVEN_GAP / gap) ** 2, LEAST_HANDICAP)
+        yield int(work * handicap / call.workers)
 
 
 def learn(piece: Piece, factor: Mask, best: Best, call: Call) -> Slices:
@@ -159,6 +162,8 @@ def _by_width(piece: Piece, best: Best, call: Call) -> Slices:
     carving, handicap = carve(piece.n, piece.tail, piece.head, call), NARROW_HANDICAP
     if carving is None:
         yield WIDE_DELAY
+        if best.tour is not None:  # so there are weights, and pruned tables do better
+            return
         carving = yield from anneal(piece, call)
         handicap = WIDE_UNWEIGHTED_HANDICAP if piece.has_equal_weights else WIDE_WEIGHTED_HANDICAP
     if carving is not None and carving.width <= PROMISING_WIDTH:

@@ -18,10 +18,10 @@ cdef class Annealer:
     cdef vector[int] scratch
     cdef vector[double] price  # of a join, by the sum of its three widths
 
-    def __init__(self, piece, list merges, double growth, Watch watch):
+    def __init__(self, piece, list merges, double growth, Watch watch, uint64_t seed):
         cdef const int[::1] tail = piece.tail, head = piece.head
         cdef int e, s, a, b, n = piece.n
-        self.n, self.watch, self.state = n, watch, 1
+        self.n, self.watch, self.state = n, watch, seed
         self.boundary.resize(2 * n - 1)
         self.child.resize(4 * n - 2)
         for e in range(tail.shape[0]):
@@ -83,7 +83,7 @@ cdef class Annealer:
     def result(self):
         """The fields of a Carving. Merges come depth first, so that few tables wait at any time."""
         cdef int s, a, b
-        cdef size_t width = 0
+        cdef size_t widths, width = 0
         cdef double effort = 0
         order, waiting = [], [2 * self.n - 2]
         while waiting:
@@ -92,7 +92,8 @@ cdef class Annealer:
             order.append((s, a, b))
             waiting += [part for part in (a, b) if part >= self.n]
             width = max(width, self.boundary[s].size())
-            effort += self.price[self.boundary[s].size() + self.boundary[a].size() + self.boundary[b].size()]
+            widths = self.boundary[s].size() + self.boundary[a].size() + self.boundary[b].size()
+            effort += self.price[min(widths, <size_t>PRICES - 1)]
         order.reverse()
         name = {merge[0]: number for number, merge in enumerate(order, self.n)}
         return effort, width, [(name.get(a, a), name.get(b, b)) for _, a, b in order]

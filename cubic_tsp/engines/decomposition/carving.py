@@ -7,30 +7,39 @@ Its width is the most edges that leave any set on the way. Sets are numbered as 
 from __future__ import annotations
 
 import heapq
+import math
 import random
 from collections.abc import Generator
+from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from cubic_tsp.engines.decomposition._decomposition import Annealer
 from cubic_tsp.engines.piece import Call, Piece
-from subflow.arrays import Indices
+from subflow._kernels._watch import Watch
+from subflow.arrays import Indices, Mask
 from subflow.monitor import Monitor
 
 GROWTH = 2.2  # about how much one more boundary edge multiplies the size of a table
+PRUNED_GROWTH = 1.4  # and of one that a bound prunes
 NARROW = 14  # a width at which tables stay small
 HOPELESS = 48  # a greedy width that annealing cannot bring into range
 TEMPERATURES = [1 / k for k in range(2, 13)]  # from where most rotations pass to where hardly any does
 ROTATIONS = 200  # tried at each set, at each temperature: a fraction of a second per thousand vertices
+PRUNED_ROTATIONS = 100  # there chance matters more than length, so several short runs are better
 SWEEPS = 12  # at most; their widths depend on the start, and the best of a few is seldom beaten
 STEPS_PER_POLL = 1024  # a few milliseconds of Python
 NEIGHBOUR_APPEAL = 8  # a waiting neighbour outweighs all the waiting vertices two steps away
 EFFORT_PER_SWEEP = 1500  # per vertex: the estimate from which another sweep is likely to repay its time
 
+Merges = list[tuple[int, int]]
+
 
 class Carving(NamedTuple):
     effort: float  # an estimate of the dynamic program's work
     width: int
-    merges: list[tuple[int, int]]
+    merges: Merges
 
 
 def carve(n: int, tail: Indices, head: Indices, monitor: Monitor | Call) -> Carving | None:
@@ -49,16 +58,35 @@ def carve(n: int, tail: Indices, head: Indices, monitor: Monitor | Call) -> Carv
 
 def anneal(piece: Piece, call: Call) -> Generator[int, None, Carving | None]:
     """A slower search, which can nearly halve the greedy width. It yields its work, as an engine does."""
-    best = _clusters(_neighbours(piece.n, piece.tail, piece.head), HOPELESS, call)
+    best = cluster(piece, HOPELESS, call)
     if best is None:
         return None
-    annealer = Annealer(piece, best.merges, GROWTH, call.watch)
+    annealer = Annealer(piece, best.merges, GROWTH, call.watch, 1)
     for temperature in TEMPERATURES:
         before = call.watch.work
         annealer.run(ROTATIONS, temperature)
         best = min(best, Carving(*annealer.result()))
         yield call.watch.work - before
     return best
+
+
+def cluster(piece: Piece, widest: int, call: Call) -> Carving | None:
+    """A greedy start for annealing; None if it grows wider than this."""
+    return _clusters(_neighbours(piece.n, piece.tail, piece.head), widest, call)
+
+
+def anneal_for_pruning(
+    piece: Piece, start: Merges, fractional: Mask, seed: int, watch: Watch
+) -> Generator[int, None, Merges]:
+    """Pruned tables grow mostly with the edges that the bound is unsure of, so those count twice."""
+    edges = np.concatenate([np.arange(len(fractional)), np.flatnonzero(fractional)])
+    doubled = replace(piece, tail=piece.tail[edges], head=piece.head[edges])
+    annealer = Annealer(doubled, start, PRUNED_GROWTH ** (len(fractional) / len(edges)), watch, seed)
+    for temperature in TEMPERATURES:
+        before = watch.work
+        annealer.run(PRUNED_ROTATIONS, temperature * math.log(PRUNED_GROWTH, GROWTH))
+        yield watch.work - before
+    return annealer.result()[2]
 
 
 def _neighbours(n: int, tail: Indices, head: Indices) -> list[list[int]]:
@@ -80,7 +108,7 @@ def _sweep(
     n = len(around)
     inside = [False] * n
     waiting = {start: 0}  # edges into the set, in order of arrival
-    merges: list[tuple[int, int]] = []
+    merges: Merges = []
     width = peak = 0
     effort, grown = 0.0, start
 
@@ -119,7 +147,7 @@ def _clusters(around: list[list[int]], widest: int, monitor: Monitor | Call) -> 
         if u > v
     ]
     heapq.heapify(queue)
-    merges: list[tuple[int, int]] = []
+    merges: Merges = []
     effort = 0.0
     while queue:
         width, a, b = heapq.heappop(queue)

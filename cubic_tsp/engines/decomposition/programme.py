@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 
 from cubic_tsp.best import NO_TOUR, Best
 from cubic_tsp.engines.decomposition._decomposition import Join, Table, leaf
-from cubic_tsp.engines.decomposition.carving import Carving, anneal, carve
+from cubic_tsp.engines.decomposition.carving import Carving, Merges, anneal, carve
 from cubic_tsp.engines.piece import Call, Piece, Slices
 from cubic_tsp.graph import WeightedGraph
 from cubic_tsp.simple_graph import SimpleGraph
 from subflow._kernels._watch import Watch
-from subflow.arrays import Indices
+from subflow.arrays import Indices, Mask
 from subflow.monitor import Monitor
 
 MAX_WIDTH = 22  # beyond it the tables would outgrow MEMORY, so they are not begun
@@ -45,31 +45,37 @@ def decomposition(piece: Piece, best: Best, call: Call) -> Slices:
 
 
 def cheapest(piece: Piece, carving: Carving, best: Best, call: Call) -> Slices:
-    ways, tables = _leaves(piece)
+    ways, tables = leaves(piece)
     call.counters["width"] = max(call.counters["width"], carving.width)
-    sources: list[tuple[Indices, Indices]] = []
+    sources: dict[int, tuple[Indices, Indices]] = {}
     memory = 0
-    for left, right in carving.merges:
+    for made, (left, right) in enumerate(carving.merges, piece.n):
         join = Join(tables[left], tables[right], False, call.watch)
-        yield from _fill(join, MEMORY - memory, call.watch)
+        yield from fill(join, MEMORY - memory, call.watch)
         call.counters["states"] += len(join.table)
         if not len(join.table):
             best.prove(NO_TOUR, "decomposition")
             return
-        tables[piece.n + len(sources)] = join.table
-        sources.append(join.sources()[:2])
+        tables[made], sources[made] = join.table, join.sources()[:2]
         memory += 8 * len(join.table) + join.table.nbytes
         memory -= tables.pop(left).nbytes + tables.pop(right).nbytes
+    best.offer(piece, trace_back(piece, carving.merges, ways, sources), "decomposition")
+    best.prove(NO_TOUR, "decomposition")
 
-    row = {piece.n + len(sources) - 1: 0}
-    for i in reversed(range(len(sources))):
-        chosen = row.pop(piece.n + i)
-        for part, rows in zip(carving.merges[i], sources[i]):
+
+def trace_back(
+    piece: Piece, merges: Merges, ways: list[list[Way]], sources: dict[int, tuple[Indices, Indices]]
+) -> Mask:
+    """The tour that the one row of the last table stands for."""
+    last = piece.n + len(merges) - 1
+    row = {last: 0}
+    for made in range(last, piece.n - 1, -1):
+        chosen = row.pop(made)
+        for part, rows in zip(merges[made - piece.n], sources[made]):
             row[part] = int(rows[chosen])
     tour = np.zeros(len(piece.tail), bool)
     tour[[edge for v in range(piece.n) for edge in ways[v][row[v]]]] = True
-    best.offer(piece, tour, "decomposition")
-    best.prove(NO_TOUR, "decomposition")
+    return tour
 
 
 def count_if_narrow(simple: SimpleGraph, monitor: Monitor) -> int | None:
@@ -78,7 +84,7 @@ def count_if_narrow(simple: SimpleGraph, monitor: Monitor) -> int | None:
     if carving is None:
         return None
     watch = Watch(monitor)
-    ways, tables = _leaves(simple)
+    ways, tables = leaves(simple)
     copies, tail = np.bincount(simple.link[simple.link >= 0]).tolist(), simple.tail.tolist()
     counts: dict[int, NDArray[Any]] = {  # of Python integers, since they can have n / 3 bits
         v: np.array([math.prod(copies[e] for e in way if tail[e] == v) for way in ways[v]], object)
@@ -88,7 +94,7 @@ def count_if_narrow(simple: SimpleGraph, monitor: Monitor) -> int | None:
         watch.done, watch.total = made - simple.n, len(carving.merges)
         join = Join(tables.pop(left), tables.pop(right), True, watch)
         try:
-            for _ in _fill(join, MEMORY // COUNTING_SHARE, watch):
+            for _ in fill(join, MEMORY // COUNTING_SHARE, watch):
                 pass
         except TooWide:
             return None
@@ -100,7 +106,7 @@ def count_if_narrow(simple: SimpleGraph, monitor: Monitor) -> int | None:
     return int(counts.popitem()[1][0])
 
 
-def _leaves(graph: WeightedGraph) -> tuple[list[list[Way]], dict[int, Table]]:
+def leaves(graph: WeightedGraph) -> tuple[list[list[Way]], dict[int, Table]]:
     """The ways through each vertex, and its table. An edge is paid for at its tail."""
     tail, weight, forced = graph.tail.tolist(), graph.weight.tolist(), graph.forced.tolist()
     edges_at: list[list[int]] = [[] for _ in range(graph.n)]
@@ -120,7 +126,7 @@ def _leaves(graph: WeightedGraph) -> tuple[list[list[Way]], dict[int, Table]]:
     return ways, tables
 
 
-def _fill(join: Join, memory: int, watch: Watch) -> Slices:
+def fill(join: Join, memory: int, watch: Watch) -> Slices:
     complete = False
     while not complete:
         before = watch.work

@@ -4,7 +4,14 @@
 # edge of the set's boundary, the edge at the other end of its path, or itself if no path uses it.
 
 cdef enum:
-    MAX_BOUNDARY = 32  # edges of a boundary, so that those of two tables fit the 64 bits of a mask
+    MAX_BOUNDARY = 127  # edges of a boundary, so that a byte numbers those of two tables
+    MAX_SHARED = 64  # edges between two tables, so that they fit the bits of a mask
+    UNSET = 255
+
+
+cdef struct Term:
+    int inequality
+    int missing  # how many of its literals are on edges that the set does not own
 
 
 @cython.final
@@ -14,12 +21,20 @@ cdef class Table:
     cdef vector[uint8_t] pairings  # `width` bytes for each row
     cdef vector[int64_t] cost  # of the cheapest way with each pairing
 
+    # Only under prices; see pruning.pxi.
+    cdef vector[int64_t] excess  # of each row
+    cdef vector[Term] terms  # the inequalities that the set owns a part of, in order
+    cdef vector[uint8_t] counts  # for each row: each term's true literals, and then a zero
+
     def __len__(self):
         return self.cost.size()
 
     @property
     def nbytes(self):
-        return 8 * self.cost.capacity() + self.pairings.capacity()
+        return (
+            8 * (self.cost.capacity() + self.excess.capacity())
+            + self.pairings.capacity() + self.counts.capacity()
+        )
 
     cdef uint64_t used(self, size_t row, const int *bit) noexcept nogil:
         """The edges that a row uses, each as its ``bit``; -1 leaves an edge out."""
@@ -43,7 +58,11 @@ def leaf(list edges, list ways):
     return table
 
 
-@cython.final
+def can_join(Table left, Table right):
+    cdef int shared = len(set(left.boundary).intersection(right.boundary))
+    return shared <= MAX_SHARED and left.width + right.width - 2 * shared <= MAX_BOUNDARY
+
+
 cdef class Join:
     """Combines the tables of two disjoint sets. Places are numbered through both: left, then right."""
 
@@ -54,7 +73,6 @@ cdef class Join:
     cdef int beyond[2 * MAX_BOUNDARY]  # a shared edge's other place; else ~(its place in `table`)
     cdef int bit[2 * MAX_BOUNDARY]  # numbers the shared edges; -1 for the others
     cdef int source[MAX_BOUNDARY]  # the place of each edge of the new boundary
-    cdef uint8_t partner[2 * MAX_BOUNDARY]  # the two rows being combined
     cdef vector[pair[uint64_t, int]] by_use  # the right rows, sorted by the shared edges they use
     cdef size_t next_row  # on the left
     cdef vector[int] slots  # a hash table of the new rows
@@ -62,29 +80,33 @@ cdef class Join:
 
     def __init__(self, Table left, Table right, bint counting, Watch watch):
         cdef int place, other, shared = 0
-        cdef size_t row
         self.left, self.right, self.counting, self.watch = left, right, counting, watch
         self.table = Table()
         self.table.boundary = []
+        if not can_join(left, right):
+            raise ValueError("these tables are too wide to join")
         edges = left.boundary + right.boundary
+        shared_edges = set(left.boundary).intersection(right.boundary)
         for place, edge in enumerate(edges):
-            other = edges.index(edge)
-            if other < place:
+            if edge in shared_edges and place >= left.width:
+                other = edges.index(edge)
                 self.beyond[place], self.beyond[other] = other, place
                 self.bit[place] = self.bit[other] = shared
                 shared += 1
-            elif edges.count(edge) == 1:
-                if self.table.width == MAX_BOUNDARY:
-                    raise ValueError(f"a table's boundary holds at most {MAX_BOUNDARY} edges")
+            elif edge not in shared_edges:
                 self.beyond[place], self.bit[place] = ~self.table.width, -1
                 self.source[self.table.width] = place
                 self.table.boundary.append(edge)
                 self.table.width += 1
         self.slots.assign(16, -1)
-        for row in range(right.cost.size()):
-            self.by_use.push_back(pair[uint64_t, int](right.used(row, self.bit + left.width), row))
         with nogil:
-            sort(self.by_use.begin(), self.by_use.end())
+            self.sort_right()
+
+    cdef void sort_right(self) noexcept nogil:
+        cdef size_t row
+        for row in range(self.right.cost.size()):
+            self.by_use.push_back(pair[uint64_t, int](self.right.used(row, self.bit + self.left.width), row))
+        sort(self.by_use.begin(), self.by_use.end())
 
     @property
     def nbytes(self):
@@ -109,45 +131,50 @@ cdef class Join:
 
     cdef int extend(self, size_t row) except -1 nogil:
         """Combine a left row with every right row that uses the same shared edges."""
-        cdef int i, offset = self.left.width, width = self.right.width
-        cdef pair[uint64_t, int] wanted = pair[uint64_t, int](self.left.used(row, self.bit), 0)
-        cdef size_t other
-        cdef size_t k = lower_bound(self.by_use.begin(), self.by_use.end(), wanted) - self.by_use.begin()
-        for i in range(offset):
-            self.partner[i] = self.left.pairings[row * offset + i]
-        while k < self.by_use.size() and self.by_use[k].first == wanted.first:
-            other = self.by_use[k].second
-            for i in range(width):
-                self.partner[offset + i] = offset + self.right.pairings[other * width + i]
-            self.combine(row, other, wanted.first)
+        cdef uint64_t used = self.left.used(row, self.bit)
+        cdef size_t k = self.first_using(used)
+        while k < self.by_use.size() and self.by_use[k].first == used:
+            self.combine(row, self.by_use[k].second, used)
             self.watch.tick(5)
             k += 1
         return self.watch.tick(2)
 
-    cdef void combine(self, int left, int right, uint64_t crossings) noexcept nogil:
-        """Follow the paths of two rows through the shared edges; any edge left over lies on a cycle."""
+    @cython.final
+    cdef size_t first_using(self, uint64_t used) noexcept nogil:
+        cdef pair[uint64_t, int] wanted = pair[uint64_t, int](used, 0)
+        return lower_bound(self.by_use.begin(), self.by_use.end(), wanted) - self.by_use.begin()
+
+    @cython.final
+    cdef int combine(self, size_t left, size_t right, uint64_t crossings) noexcept nogil:
+        """Follow the paths of two rows through the shared edges; any edge left over lies on a cycle.
+
+        Returns the new row that these two now make, or -1.
+        """
         cdef uint8_t pairing[MAX_BOUNDARY]
-        cdef int i, place, start = 0
-        cdef uint64_t done = 0
+        cdef uint8_t partner[2 * MAX_BOUNDARY]
+        cdef int i, place, start = 0, offset = self.left.width, width = self.right.width
+        memset(pairing, UNSET, self.table.width)
+        memcpy(partner, self.left.pairings.data() + left * offset, offset)
+        for i in range(width):
+            partner[offset + i] = offset + self.right.pairings[right * width + i]
         for i in range(self.table.width):
-            if not done >> i & 1:
-                place = self.partner[self.source[i]]
+            if pairing[i] == UNSET:
+                place = partner[self.source[i]]
                 while self.beyond[place] >= 0:
                     crossings ^= <uint64_t>1 << self.bit[place]
-                    place = self.partner[self.beyond[place]]
+                    place = partner[self.beyond[place]]
                 place = ~self.beyond[place]
                 pairing[i], pairing[place] = place, i
-                done |= <uint64_t>1 << place
         if self.table.width == 0:  # the whole graph, where one cycle must close
-            while self.partner[start] == start:
+            while partner[start] == start:
                 start += 1
             place = start
             while crossings >> self.bit[place] & 1:
                 crossings ^= <uint64_t>1 << self.bit[place]
-                place = self.partner[self.beyond[place]]
-        if not crossings:
-            self.enter(pairing, left, right)
+                place = partner[self.beyond[place]]
+        return -1 if crossings else self.enter(pairing, left, right)
 
+    @cython.final
     cdef int *slot(self, const uint8_t *pairing) noexcept nogil:
         cdef size_t width = self.table.width, mask = self.slots.size() - 1, i
         cdef uint64_t code = 0
@@ -160,23 +187,31 @@ cdef class Join:
             i = (i + 1) & mask
         return &self.slots[i]
 
-    cdef void enter(self, const uint8_t *pairing, int left, int right) noexcept nogil:
+    @cython.final
+    cdef void rehash(self, size_t slots) noexcept nogil:
+        cdef size_t row
+        self.slots.assign(slots, -1)
+        for row in range(self.table.cost.size()):
+            self.slot(&self.table.pairings[row * self.table.width])[0] = row
+
+    @cython.final
+    cdef int enter(self, const uint8_t *pairing, int left, int right) noexcept nogil:
         cdef int64_t cost = self.left.cost[left] + self.right.cost[right]
         cdef int *slot = self.slot(pairing)
         cdef int row = slot[0]
-        cdef size_t other
         if row < 0 or self.counting:
             self.from_left.push_back(left)
             self.from_right.push_back(right)
         elif cost < self.table.cost[row]:
             self.table.cost[row], self.from_left[row], self.from_right[row] = cost, left, right
+        else:
+            return -1
         if row < 0:
             row = slot[0] = self.table.cost.size()
             self.table.cost.push_back(cost)
             self.table.pairings.insert(self.table.pairings.end(), pairing, pairing + self.table.width)
             if 2 * self.table.cost.size() > self.slots.size():  # over half full, so probes grow long
-                self.slots.assign(4 * self.slots.size(), -1)
-                for other in range(self.table.cost.size()):
-                    self.slot(&self.table.pairings[other * self.table.width])[0] = other
+                self.rehash(4 * self.slots.size())
         if self.counting:
             self.into.push_back(row)
+        return row

@@ -214,6 +214,23 @@ cdef class Matching:
             v = self.node[v].parent
         return slack
 
+    cdef list odd_cuts(self):
+        """(dual, edges that leave it) for each blossom with a dual. Only between solves."""
+        cdef int d, b
+        cdef dict edges = {}
+        for d in range(2 * self.m):
+            self.stamp += 1
+            b = self.origin[d ^ 1]
+            while b != NONE:
+                self.growth[b].stamp, b = self.stamp, self.node[b].parent
+            b = self.node[self.origin[d]].parent
+            while b != NONE and self.growth[b].stamp != self.stamp:
+                if self.node[b].dual:
+                    edges.setdefault(b, []).append(d >> 1)
+                b = self.node[b].parent
+            self.watch.tick(1)
+        return [(self.node[b].dual, edges[b]) for b in edges]
+
     cdef void unmatch(self, int v) noexcept nogil:
         cdef int d = self.vertex[v].mate
         if d != NONE:

@@ -90,6 +90,14 @@ cdef class NodeSearch:
         self.relaxation.trace()
         return self.relaxation.cycles.size()
 
+    def duals(self):
+        """The root's, all doubled: its bound, the edges' slacks, and the ``odd_cuts`` of its matching."""
+        cdef Matcher matcher = self.relaxation.matcher
+        cdef int e
+        self.go_to_root()
+        slacks = [0 if matcher.cost[e] == REMOVED else matcher.slack(e) for e in range(self.m)]
+        return 2 * self.relaxation.offset + matcher.totals.objective, slacks, matcher.odd_cuts()
+
     def impose(self, list penalties, int64_t ceiling):
         """Give the root the penalties that ``ascend`` found on an equal search."""
         self.go_to_root()

@@ -54,6 +54,8 @@ HARD_GAIN = 12  # in spreads; if the first penalties gain more, the gap is large
 CUTTING_STEP = 0.7  # a pass starts near its optimum, so with this share of the root's first step
 CUTTING_STALL = 0.02  # cutting ends after a pass that gains less than this share of all passes' gain
 CUTTING_PASSES = 12  # and at the latest after this many
+POLISHING_STEPS = (0.1, 0.03)  # these shares gain little bound, but their duals prune tables better
+SURE = 0.02  # an edge whose mean is this near 0 or 1 adds few rows to a table
 
 FIRST_RISE_DIVISOR = 4  # the first ceiling is this part of a spread up, as the gap of easy graphs is small
 FIRST_RISE_VERTICES = 5000  # on more it is less, as they have more cheap ways to join their few cycles
@@ -93,6 +95,18 @@ class Scaled:
     def search(self, watch: Watch) -> NodeSearch:
         return NodeSearch(self.piece, self.unit, self.top, MEMORY, watch)
 
+    def ascend(self, search: NodeSearch, share: float, longest: int) -> tuple[Penalties, NDArray[np.float64]]:
+        """Take the root's subgradient steps, with this share of their usual size."""
+        rise = share * self.spread * self.piece.n / VERTICES_PER_SPREAD
+        return search.ascend(ROOT_STEPS, rise, ROOT_DECAY ** (1 / ROOT_STEPS), longest, self.top)
+
+    def merit(self, floor: int, work: int) -> float:
+        """Of a method that proved this floor with this work: the logarithm of its speed, up to a constant.
+
+        On planar graphs, work grows about e times for each spread.
+        """
+        return floor / max(self.spread, 1) - math.log(max(work, 1))
+
     def ceiling(self, cost: int) -> int:
         """The scaled ceiling that admits just the tours cheaper than this."""
         return min(self.top, (cost - 1) // self.divisor * self.unit + 1)
@@ -100,6 +114,17 @@ class Scaled:
     def bound(self, floor: int) -> int:
         """The least cost of a tour whose scaled cost is ``floor`` or more."""
         return NO_TOUR if floor >= self.top else -(-floor // self.unit) * self.divisor
+
+
+class Duals(NamedTuple):
+    """Twice a tour's scaled cost is ``bound``, plus the slacks of the edges that it leaves out, plus each
+    inequality's price times the amount by which the tour passes its right side. That amount is even.
+    """
+
+    bound: int
+    slacks: list[int]
+    inequalities: list[tuple[int, int, list[int]]]  # (price, right side, literals), as in cutting.py
+    fractional: Mask  # the edges on which the 2-factors near the bound disagree
 
 
 class Report(NamedTuple):
@@ -161,12 +186,16 @@ class BranchAndBound:
 
     def __init__(self, piece: Piece, best: Best, call: Call) -> None:
         self._piece, self._best, self._call = piece, best, call
-        self._scaled = Scaled.of(piece)
-        self._search = self._scaled.search(call.watch)
+        self.scaled = Scaled.of(piece)
+        self._search = self.scaled.search(call.watch)
         self._floor = self._search.floor
         self._penalties: Penalties = []
         self._pseudocosts = np.zeros((2, 2 * len(piece.tail) + 1))
         self._mean = np.zeros(0)  # of the root's 2-factors under those penalties
+        self._cutter: Cutter | None = None
+        self._gains: list[int] = []  # of the passes of cutting
+        self.is_cut = False  # whether they are over
+        self.merit: float | None = None  # of the last round since then
         self._steps = 0
         self._work = 0
         self._guide: NDArray[np.float64] | None = None  # the cache of penalised_weights
@@ -181,18 +210,61 @@ class BranchAndBound:
     def penalised_weights(self) -> NDArray[np.float64]:
         """Under these, the 2-factors that attain the root's bound are the cheapest."""
         if self._guide is None:
-            self._guide = penalised(self._scaled.piece, self._penalties) * (
-                self._scaled.divisor / self._scaled.unit
+            self._guide = penalised(self.scaled.piece, self._penalties) * (
+                self.scaled.divisor / self.scaled.unit
             )
         return self._guide
+
+    def duals(self) -> Duals:
+        """The proof of the root's bound. A search of its own makes it, since a round may be under way."""
+        search = self.scaled.search(self._call.watch)
+        search.impose(penalties := self._penalties, self.scaled.top)
+        for share in POLISHING_STEPS if self.is_cut else ():
+            penalties, _ = self.scaled.ascend(search, share, LONGEST_CUT)
+        bound, slacks, odd_cuts = search.duals()
+        inequalities = [(2 * price, side, literals) for price, side, literals, _ in penalties if price]
+        inequalities += [(dual, 1, [2 * e + 1 for e in edges]) for dual, edges in odd_cuts]
+        return Duals(bound, slacks, inequalities, np.abs(self._mean - 0.5) < 0.5 - SURE)
 
     @property
     def gap(self) -> float:
         """Between the best tour and the bound, in spreads. The work of a proof is exponential in it."""
-        return (self._scaled.ceiling(self._best.cost) - self._floor) / max(self._scaled.spread, 1)
+        return (self.scaled.ceiling(self._best.cost) - self.scaled.ceiling(self._best.bound)) / max(
+            self.scaled.spread, 1
+        )
 
     def run(self) -> Slices:
-        scaled, n = self._scaled, self._piece.n
+        """A later run takes over the root from an earlier one, which must not be resumed then."""
+        if not self._steps:
+            yield from self._run_plain()
+        if self._best.proven:
+            return
+        price, cutting_from = 0, 0.0
+        if not self._steps:
+            plain_floor = self._search.floor
+            work = self._ascend(1, LONGEST_FIRST_CUT)
+            self._steps = NODE_STEPS
+            yield work
+            is_hard = self._search.floor - plain_floor > HARD_GAIN * self.scaled.spread
+            price = 0 if is_hard else ROUNDS_PER_CUTTING
+            cutting_from = self._work + price * work
+        rise, last = self.scaled.spread, 0
+        while not self._best.proven:
+            if not self.is_cut and self._work >= cutting_from:
+                yield (work := self._cut_once())
+                cutting_from += price * work
+            else:
+                rise, last = yield from self._raise_ceiling(rise, last)
+
+    def cut(self, most_work: float) -> Slices:
+        """Go on cutting, for about this much work. This takes over the root, as a new ``run`` does."""
+        while most_work > 0 and not self.is_cut and not self._best.proven:
+            yield (work := self._cut_once())
+            most_work -= work
+
+    def _run_plain(self) -> Slices:
+        """The rounds without penalties."""
+        scaled, n = self.scaled, self._piece.n
         if self._best.proven:
             return
         plain_work = PENALTIES_FROM * max(1, n / PENALTY_VERTICES) if scaled.spread else math.inf
@@ -202,22 +274,6 @@ class BranchAndBound:
         rise, last = max(int(first_rise), scaled.unit), 0
         while not self._best.proven and self._work < plain_work:
             rise, last = yield from self._raise_ceiling(rise, last)
-        if self._best.proven:
-            return
-
-        plain_floor = self._search.floor
-        yield (work := self._ascend(1, LONGEST_FIRST_CUT))
-        self._steps = NODE_STEPS
-        is_hard = self._search.floor - plain_floor > HARD_GAIN * scaled.spread
-        price = 0 if is_hard else ROUNDS_PER_CUTTING
-        passes, cutting_from = self._cut(), float(self._work + price * work)
-        rise, last = scaled.spread, 0
-        while not self._best.proven:
-            if self._work >= cutting_from:
-                yield (work := next(passes, 0))
-                cutting_from += price * work if work else math.inf
-            else:
-                rise, last = yield from self._raise_ceiling(rise, last)
 
     def _raise_ceiling(self, rise: int, last: int) -> Generator[int, None, tuple[int, int]]:
         """Run one round. Takes and returns the rise for a round, and the work of the one before it."""
@@ -228,39 +284,37 @@ class BranchAndBound:
         yield from self._round(ceiling)
         self._raise_floor(self._ceiling(ceiling))
         work = self._work - before
+        self.merit = self.scaled.merit(ceiling, work) if self.is_cut else None
         return next_rise(rise, work / max(last, LEAST_ROUND * self._piece.n)), work
 
     def _raise_floor(self, floor: int) -> None:
         self._floor = max(self._floor, floor)
-        self._best.prove(self._scaled.bound(self._floor), "matching")
+        self._best.prove(self.scaled.bound(self._floor), "matching")
 
     def _ascend(self, share: float, longest: int) -> int:
-        """Take the root's subgradient steps, with this share of their usual size. Returns the work."""
-        before, scaled = self._call.watch.work, self._scaled
-        rise, decay = (
-            share * scaled.spread * scaled.piece.n / VERTICES_PER_SPREAD,
-            ROOT_DECAY ** (1 / ROOT_STEPS),
-        )
-        self._penalties, self._mean = self._search.ascend(ROOT_STEPS, rise, decay, longest, scaled.top)
+        """Find the root's penalties anew. Returns the work."""
+        before = self._call.watch.work
+        self._penalties, self._mean = self.scaled.ascend(self._search, share, longest)
         self._guide = None
         self._raise_floor(self._search.floor)
         return self._call.watch.work - before
 
-    def _cut(self) -> Slices:
-        """Passes that each add inequalities at the root, and find the penalties anew."""
-        watch, search = self._call.watch, self._search
-        cutter, first = Cutter(self._piece, watch), search.floor
-        for _ in range(CUTTING_PASSES):
-            before, floor = watch.work, search.floor
-            search.impose(cutter.renew(self._penalties, self._mean), self._scaled.top)
-            self._ascend(CUTTING_STEP, LONGEST_CUT)
-            self._call.counters["inequalities"] = sum(penalty > 0 for penalty, *_ in self._penalties)
-            yield watch.work - before
-            if search.floor - floor <= CUTTING_STALL * (search.floor - first):
-                return
+    def _cut_once(self) -> int:
+        """One pass, which adds inequalities at the root and finds the penalties anew. Returns the work."""
+        watch, search, before = self._call.watch, self._search, self._call.watch.work
+        self._cutter = self._cutter or Cutter(self._piece, watch)
+        floor = search.floor
+        search.impose(self._cutter.renew(self._penalties, self._mean), self.scaled.top)
+        self._ascend(CUTTING_STEP, LONGEST_CUT)
+        self._call.counters["inequalities"] = sum(penalty > 0 for penalty, *_ in self._penalties)
+        self._gains.append(search.floor - floor)
+        self.is_cut = (
+            self._gains[-1] <= CUTTING_STALL * sum(self._gains) or len(self._gains) >= CUTTING_PASSES
+        )
+        return watch.work - before
 
     def _ceiling(self, ceiling: int) -> int:
-        return min(ceiling, self._scaled.ceiling(self._best.cost))
+        return min(ceiling, self.scaled.ceiling(self._best.cost))
 
     def _account(self, tour: Mask | None, factors: list[Mask], branches: int, work: int) -> int:
         self._best.offer(self._piece, tour, "matching")
@@ -301,7 +355,7 @@ class BranchAndBound:
                 else WORK_PER_TASK // SHORT_TASK_DIVISOR
             )
             while waiting:
-                task = self._scaled, self._penalties, self._pseudocosts.copy(), waiting.popleft(), self._steps
+                task = self.scaled, self._penalties, self._pseudocosts.copy(), waiting.popleft(), self._steps
                 running.append(pool.submit(search_stack, *task, self._ceiling(ceiling), work))
                 self._call.counters["tasks"] += 1
             report = pool.result(running.popleft(), self._call.poll)
