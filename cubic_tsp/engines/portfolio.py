@@ -48,7 +48,7 @@ UNWEIGHTED_MATCHING_HANDICAP = 4  # its bound prunes nothing there
 IMPROVE_HANDICAP = 12  # better tours shorten only the last round
 REACH = 6  # spreads; with a larger gap a proof is far off, and windows get more work, by the gap's square:
 EVEN_GAP = 9  # at this one as much as the bound,
-LEAST_HANDICAP = 1 / 2  # but never so much that its passes of cutting wait long
+LEAST_HANDICAP = 0.8  # but hardly more, since cutting and tables narrow the gap as fast
 NARROW_HANDICAP = 1 / 16  # the dynamic program is sure to finish soon
 WIDE_UNWEIGHTED_HANDICAP = 1 / 4  # it is the only engine that is likely to refute such a piece
 WIDE_WEIGHTED_HANDICAP = 8  # branch and bound usually wins
@@ -127,7 +127,7 @@ def _improve_tours(piece: Piece, search: BranchAndBound, best: Best, call: Call)
     """By itself the search finds no tour until its last round.
 
     At first, merge the cycles of its 2-factors. Penalties show that there are many short cycles, and then
-    windows find far better tours.
+    windows find far better tours. They get less of the work the longer they have found none.
     """
     seeds = count()
     while best.tour is None or not search.has_penalties:
@@ -137,10 +137,14 @@ def _improve_tours(piece: Piece, search: BranchAndBound, best: Best, call: Call)
             merger = Merger(piece, search.recent[0], call.watch, seed)
             best.offer(piece, merger.advance(IMPROVE_WORK * piece.n), "merging")
         yield (call.watch.work - before + IDLE_WORK * piece.n) * IMPROVE_HANDICAP
+    spent, useful, cost = 0, 1, NO_TOUR  # the work in all, and up to the last gain
     for work in improve(piece, search.penalised_weights, best, call):
+        spent += work
+        if best.cost < cost:
+            useful, cost = spent, best.cost
         gap = search.gap
         handicap = IMPROVE_HANDICAP if gap <= REACH else max((EVEN_GAP / gap) ** 2, LEAST_HANDICAP)
-        yield int(work * handicap / call.workers)
+        yield int(work * min(handicap * (spent / useful) ** 2, IMPROVE_HANDICAP) / call.workers)
 
 
 def learn(piece: Piece, factor: Mask, best: Best, call: Call) -> Slices:

@@ -80,7 +80,9 @@ def prove(piece: Piece, search: BranchAndBound, best: Best, call: Call) -> Slice
 
 def _share_of_rounds(tables: float | None, rounds: float | None) -> float:
     """Their work for each unit of the tables': the square of the ratio of the speeds, once both are known."""
-    lead = 0.0 if tables is None or rounds is None else tables - rounds - EVEN_LEAD
+    if tables is None:
+        return 0.0
+    lead = 0.0 if rounds is None else tables - rounds - EVEN_LEAD
     return math.exp(min(max(-2 * lead, -MOST_BIAS), MOST_BIAS))
 
 
@@ -101,7 +103,7 @@ class PrunedTables:
         self._spread = 2 * max(search.scaled.spread, 1)  # duals are doubled
         self._work = self._trials_work = self._longest = 0
         self._excess = 0  # the most that a pass has proved
-        self.merit: float | None = None  # of all work up to the last pass that was no trial
+        self.merit: float | None = None  # of all work up to the last pass
 
     def run(self, start: Merges, most_work: float) -> Slices:
         """Until ``best`` is proven, or a pass ends after this much work. Raises TooWide."""
@@ -130,7 +132,6 @@ class PrunedTables:
         before = self._work
         outcome = yield from self._pass(merges, last.floors, ceiling, min(MOST_GROWTH * rows, MOST_ROWS))
         self._longest = max(self._longest, self._work - before)
-        self.merit = self._scaled.merit(self._floor(), self._work)
         if outcome.excess < ceiling:
             return Candidate(merges, outcome, max(outcome.largest, LEAST_GROWTH * rows), rise)
         is_easy = outcome.largest < LEAST_GROWTH * rows
@@ -145,6 +146,7 @@ class PrunedTables:
         )
         call.counters["states"] += outcome.states
         self._excess = max(self._excess, outcome.excess)
+        self.merit = self._scaled.merit(self._floor(), self._work)
         self._best.offer(piece, outcome.tour, "decomposition")
         self._best.prove(self._scaled.bound(self._floor()), "decomposition")
         return outcome
