@@ -27,9 +27,10 @@ TABLES_FROM = 12_000  # per vertex; branch and bound settles most graphs sooner 
 LATEST_START = 20_000_000  # in all; a large graph that needs penalties is seldom settled soon after
 WIDEST_START = 4  # times the root of the vertices; a planar graph has under half of that, a random one more
 START_WORK = 1500  # per vertex, in Python
-UNCUT_VERTICES = 600  # tables usually settle a smaller planar graph in less time than cutting takes
+UNCUT_VERTICES = 600  # a smaller planar graph is usually settled sooner without any cutting,
+UNCUT_WORK = 50_000_000  # so that waits until the tables have done this much
 EARLY_CUTTING = 130_000_000  # on a larger one; after this, a first pass gains more than further cutting
-BRIEF_WORK = 20_000_000  # for tables while cutting is incomplete
+BRIEF_WORK = 40_000  # per vertex, for tables before the rest of that cutting
 EVEN_LEAD = -0.5  # in merit; that of the tables counts all their work, and that of the rounds only the last
 MOST_BIAS = 2.3  # in merit; the slower method keeps a tenth of the work, as merits are rough
 
@@ -46,7 +47,7 @@ LAST_STRETCH = 1.3  # one pass this much higher is cheaper than two more
 
 
 def prove(piece: Piece, search: BranchAndBound, best: Best, call: Call) -> Slices:
-    """Branch and bound alone at first. Then tables briefly, the rest of the cutting, and both by turns."""
+    """Branch and bound alone at first. Then tables join it: for a while before cutting ends, and after."""
     rounds, spent = search.run(), 0
     for work in rounds:
         yield work
@@ -60,21 +61,29 @@ def prove(piece: Piece, search: BranchAndBound, best: Best, call: Call) -> Slice
     if start is None:
         yield from rounds
         return
-    yield from search.cut(EARLY_CUTTING if piece.n > UNCUT_VERTICES else 0)
-    if not search.is_cut and not best.proven:
+
+    def vie(rounds: Slices, most_work: float) -> Slices:
+        """Tables under the root's present duals, by turns with these rounds."""
+        if best.proven:
+            return
+        tables, owed = PrunedTables(piece, search, best, call), 0.0
         with suppress(TooWide):
-            yield from PrunedTables(piece, search, best, call).run(start.merges, BRIEF_WORK)
+            for work in tables.run(start.merges, most_work):
+                yield work
+                owed += work * _share_of_rounds(tables.merit, search.merit)
+                while owed > 0 and (turn := next(rounds, None)) is not None:
+                    yield turn
+                    owed -= turn / call.workers
+
+    if piece.n <= UNCUT_VERTICES:
+        yield from vie(rounds, UNCUT_WORK)
+    else:
+        yield from search.cut(EARLY_CUTTING)
+        if not search.is_cut:
+            yield from vie(iter(()), BRIEF_WORK * piece.n)
     yield from search.cut(math.inf)
-    if best.proven:
-        return
-    tables, rounds, owed = PrunedTables(piece, search, best, call), search.run(), 0.0
-    with suppress(TooWide):
-        for work in tables.run(start.merges, math.inf):
-            yield work
-            owed += work * _share_of_rounds(tables.merit, search.merit)
-            while owed > 0 and (turn := next(rounds, None)) is not None:
-                yield turn
-                owed -= turn / call.workers
+    rounds = search.run()
+    yield from vie(rounds, math.inf)
     yield from rounds
 
 

@@ -50,6 +50,7 @@ ROOT_DECAY = 0.01  # and its last step this share of that
 LONGEST_FIRST_CUT = 20  # edges; the penalties of longer cuts converge slowly,
 LONGEST_CUT = 50  # so they join in the passes of cutting, where they gain much on meshes
 ROUNDS_PER_CUTTING = 1  # work in rounds that earns a unit of cutting, which so at most doubles a search
+FIRST_CUTTING = 80_000_000  # work in rounds before any; inequalities slow the nodes of a short search
 HARD_GAIN = 12  # in spreads; if the first penalties gain more, the gap is large, and cutting comes first
 CUTTING_STEP = 0.7  # a pass starts near its optimum, so with this share of the root's first step
 CUTTING_STALL = 0.02  # cutting ends after a pass that gains less than this share of all passes' gain
@@ -195,7 +196,7 @@ class BranchAndBound:
         self._cutter: Cutter | None = None
         self._gains: list[int] = []  # of the passes of cutting
         self.is_cut = False  # whether they are over
-        self.merit: float | None = None  # of the last round since then
+        self.merit: float | None = None  # of the latest round under the root's present penalties
         self._steps = 0
         self._work = 0
         self._guide: NDArray[np.float64] | None = None  # the cache of penalised_weights
@@ -219,7 +220,7 @@ class BranchAndBound:
         """The proof of the root's bound. A search of its own makes it, since a round may be under way."""
         search = self.scaled.search(self._call.watch)
         search.impose(penalties := self._penalties, self.scaled.top)
-        for share in POLISHING_STEPS if self.is_cut else ():
+        for share in POLISHING_STEPS if self._gains else ():
             penalties, _ = self.scaled.ascend(search, share, LONGEST_CUT)
         bound, slacks, odd_cuts = search.duals()
         inequalities = [(2 * price, side, literals) for price, side, literals, _ in penalties if price]
@@ -247,7 +248,7 @@ class BranchAndBound:
             yield work
             is_hard = self._search.floor - plain_floor > HARD_GAIN * self.scaled.spread
             price = 0 if is_hard else ROUNDS_PER_CUTTING
-            cutting_from = self._work + price * work
+            cutting_from = self._work + price * max(work, FIRST_CUTTING)
         rise, last = self.scaled.spread, 0
         while not self._best.proven:
             if not self.is_cut and self._work >= cutting_from:
@@ -281,10 +282,13 @@ class BranchAndBound:
         ceiling, before = self._ceiling(stretched), self._work
         if ceiling == stretched:  # else the best tour is in reach, and this round is the last
             ceiling = self._floor + rise
-        yield from self._round(ceiling)
+        for work in self._round(ceiling):
+            # A round under way will take at least as long as it has so far, and probably as it was meant to.
+            expected = max(self._work - before, int(last * math.exp(LOG_GROWTH)))
+            self.merit = self.scaled.merit(self._ceiling(ceiling), expected)
+            yield work
         self._raise_floor(self._ceiling(ceiling))
         work = self._work - before
-        self.merit = self.scaled.merit(ceiling, work) if self.is_cut else None
         return next_rise(rise, work / max(last, LEAST_ROUND * self._piece.n)), work
 
     def _raise_floor(self, floor: int) -> None:
@@ -295,7 +299,7 @@ class BranchAndBound:
         """Find the root's penalties anew. Returns the work."""
         before = self._call.watch.work
         self._penalties, self._mean = self.scaled.ascend(self._search, share, longest)
-        self._guide = None
+        self._guide = self.merit = None
         self._raise_floor(self._search.floor)
         return self._call.watch.work - before
 
