@@ -86,6 +86,7 @@ def improve(piece: Piece, guide: Callable[[], Floats], best: Best, call: Call) -
         arguments = noisy, guide() / spread, state, seed
         if pool is None:
             state, work = run_epoch(*arguments, watch)
+            updating = 0
         else:
             running.append((noisy, pool.submit(_run_apart, *arguments, pool.closing)))
             if len(running) <= pool.workers:  # one waits; more would start from staler tours
@@ -93,13 +94,13 @@ def improve(piece: Piece, guide: Callable[[], Floats], best: Best, call: Call) -
             noisy, future = running.popleft()
             ended, work = pool.result(future, call.poll)
             # Other epochs have changed the tour since this one began.
-            tour = recombine(noisy, state.tour, ended.tour, watch)[0]
+            tour, updating = recombine(noisy, state.tour, ended.tour, watch)
             state = ended._replace(tour=tour, visits=np.maximum(state.visits, ended.visits))
         tour, recombining = recombine(piece, best.tour, state.tour, watch)
         best.offer(piece, tour, "windows")
         call.counters["epochs"] += 1
         done += work
-        yield work + recombining
+        yield work // call.workers + updating + recombining
 
 
 def _noise(coolings: float) -> float:

@@ -144,7 +144,7 @@ def _improve_tours(piece: Piece, search: BranchAndBound, best: Best, call: Call)
             useful, cost = spent, best.cost
         gap = search.gap
         handicap = IMPROVE_HANDICAP if gap <= REACH else max((EVEN_GAP / gap) ** 2, LEAST_HANDICAP)
-        yield int(work * min(handicap * (spent / useful) ** 2, IMPROVE_HANDICAP) / call.workers)
+        yield int(work * min(handicap * (spent / useful) ** 2, IMPROVE_HANDICAP))
 
 
 def learn(piece: Piece, factor: Mask, best: Best, call: Call) -> Slices:

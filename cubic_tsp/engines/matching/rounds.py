@@ -229,10 +229,8 @@ class BranchAndBound:
 
     @property
     def gap(self) -> float:
-        """Between the best tour and the bound, in spreads. The work of a proof is exponential in it."""
-        return (self.scaled.ceiling(self._best.cost) - self.scaled.ceiling(self._best.bound)) / max(
-            self.scaled.spread, 1
-        )
+        """Between the best tour and this search's bound, in spreads. A proof is exponential in it."""
+        return (self.scaled.ceiling(self._best.cost) - self._floor) / max(self.scaled.spread, 1)
 
     def run(self) -> Slices:
         """A later run takes over the root from an earlier one, which must not be resumed then."""
