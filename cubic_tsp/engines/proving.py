@@ -31,7 +31,7 @@ UNCUT_VERTICES = 600  # a smaller planar graph is usually settled sooner without
 UNCUT_WORK = 50_000_000  # so that waits until the tables have done this much
 EARLY_CUTTING = 130_000_000  # on a larger one; after this, a first pass gains more than further cutting
 BRIEF_WORK = 40_000  # per vertex, for tables before the rest of that cutting
-EVEN_LEAD = -0.5  # in merit; that of the tables counts all their work, and that of the rounds only the last
+EVEN_LEAD = 0.3  # in merit; tables that lead by less fall behind later, as on fullerenes
 MOST_BIAS = 2.3  # in merit; the slower method keeps a tenth of the work, as merits are rough
 
 TRIAL_ROWS = 2000  # with fewer, Python's share would be the larger
