@@ -88,7 +88,6 @@ FINISHED = [
     "orient:road=2500:converging-unit:1:1",
     "dicut:road=2500:converging:1:1",
     "orient:grid=2500:converging:1:1",
-    "orient:grid=2500:converging-unit:1:1",
 ]
 HEADLINES = {
     "scattered": "scattered or given directions, k = 1 to 4",

@@ -53,6 +53,7 @@ ROUNDS_PER_CUTTING = 1  # work in rounds that earns a unit of cutting, which so 
 FIRST_CUTTING = 80_000_000  # work in rounds before any; inequalities slow the nodes of a short search
 HARD_GAIN = 12  # in spreads; if the first penalties gain more, the gap is large, and cutting comes first
 CUTTING_STEP = 0.7  # a pass starts near its optimum, so with this share of the root's first step
+LEAST_CUTTING_GAIN = 1  # in spreads; a first pass that gains less is undone, as it would only slow the nodes
 CUTTING_STALL = 0.02  # cutting ends after a pass that gains less than this share of all passes' gain
 CUTTING_PASSES = 12  # and at the latest after this many
 POLISHING_STEPS = (0.1, 0.03)  # these shares gain little bound, but their duals prune tables better
@@ -305,9 +306,13 @@ class BranchAndBound:
         """One pass, which adds inequalities at the root and finds the penalties anew. Returns the work."""
         watch, search, before = self._call.watch, self._search, self._call.watch.work
         self._cutter = self._cutter or Cutter(self._piece, watch)
-        floor = search.floor
+        floor, uncut = search.floor, (self._penalties, self._mean)
         search.impose(self._cutter.renew(self._penalties, self._mean), self.scaled.top)
         self._ascend(CUTTING_STEP, LONGEST_CUT)
+        if not self._gains and search.floor - floor < LEAST_CUTTING_GAIN * self.scaled.spread:
+            (self._penalties, self._mean), self.is_cut = uncut, True
+            search.impose(self._penalties, self.scaled.top)
+            return watch.work - before
         self._call.counters["inequalities"] = sum(penalty > 0 for penalty, *_ in self._penalties)
         self._gains.append(search.floor - floor)
         self.is_cut = (

@@ -71,6 +71,13 @@ def test_cutting_from_the_start_keeps_the_optimum(monkeypatch, workers):
         assert optimum(edges, weights, forced=forced, method="matching", workers=workers) == expected
 
 
+def test_a_first_pass_that_gains_little_is_undone(monkeypatch):
+    for name, value in dict(PENALTIES_FROM=0, ROUNDS_PER_CUTTING=0, LEAST_CUTTING_GAIN=1000).items():
+        monkeypatch.setattr(rounds, name, value)
+    tour = solve_cubic_tsp(*arrays("sphere:200:1"), method="matching")
+    assert tour.cost == 92808 and not tour.stats.counters.get("inequalities")
+
+
 @pytest.mark.parametrize("case", ["sphere:60:1", "sphere:70:2", "fullerene:2:3", "random:80:4"])
 def test_cutting_and_windows_together_agree_with_the_integer_program(monkeypatch, case):
     for name in ("PENALTIES_FROM", "ROUNDS_PER_CUTTING"):

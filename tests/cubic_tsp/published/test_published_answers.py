@@ -57,7 +57,7 @@ def test_agrees_with_listing_on_larger_graphs(family):
 
 @pytest.mark.parametrize(
     ("n", "graphs", "without_tour"),
-    [(4, 1, 0), (6, 2, 0), (8, 5, 0), (10, 19, 2), (12, 85, 5), (14, 509, 35)],
+    [(4, 1, 0), (6, 2, 0), (8, 5, 0), (10, 19, 2), (12, 85, 5), (14, 509, 35), (16, 4060, 219)],
 )
 def test_all_connected_cubic_graphs(n, graphs, without_tour):
     """OEIS A002851 and A164919."""
