@@ -72,7 +72,7 @@ def test_cutting_from_the_start_keeps_the_optimum(monkeypatch, workers):
 
 
 def test_a_first_pass_that_gains_little_is_undone(monkeypatch):
-    for name, value in dict(PENALTIES_FROM=0, ROUNDS_PER_CUTTING=0, LEAST_CUTTING_GAIN=1000).items():
+    for name, value in {"PENALTIES_FROM": 0, "ROUNDS_PER_CUTTING": 0, "LEAST_CUTTING_GAIN": 1000}.items():
         monkeypatch.setattr(rounds, name, value)
     tour = solve_cubic_tsp(*arrays("sphere:200:1"), method="matching")
     assert tour.cost == 92808 and not tour.stats.counters.get("inequalities")
