@@ -87,3 +87,5 @@ def test_pages_are_short_and_filled(page):
     text = page.read_text("utf-8")
     assert text.count("\n") <= (120 if page.name == "README.md" else 200)
     assert not re.findall(r"<!-- ([\w-]+) -->\s*<!-- /", text), "a benchmark has not filled its table"
+    machine = report.block(report.DOCS / "benchmarks.md", "machine")[1].strip()
+    assert (machine in text) == (page.name == "benchmarks.md"), "only one page names the machine"

@@ -13,7 +13,7 @@ METHODS = ("auto", "frank", "laminar")
 # The constant of the budget. With it even tiny graphs, where Frank's bound is a few hundred steps, stay with
 # the laminar method.
 BUDGET_FACTOR = 1000
-LEAST_TRIAL = 10**6  # units of work; the basin method's steps in Python take about as long
+LEAST_TRIAL = 10**6  # units of work, about 0.1 s; a graph that is done by then gains nothing from basins
 SMALL = 5000  # vertices and bundles; below this even deep nesting seldom outlasts that trial
 
 

@@ -19,7 +19,7 @@ from subflow.reorient.basins.contours import dicut_tree
 from subflow.reorient.basins.rounds import cheapest_cover
 from subflow.reorient.problem import Reorientation, Solution
 
-MOST_SINKS = 32  # the time grows with their square, and beyond this the laminar method has been faster
+MOST_SINKS = 32  # the time grows with their square, so with more the laminar method is the better bet
 MOST_LAYERED = 2**25  # the sinks times the vertices and arcs; the exchange graph then takes about 1 GB
 
 
