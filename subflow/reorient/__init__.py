@@ -1,1 +1,1 @@
-"""The problem behind orientations and dicut covers, and its two engines. See docs/algorithms.md."""
+"""The problem behind orientations and dicut covers, and its engines. See docs/algorithms.md."""
